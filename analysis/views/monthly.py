@@ -163,7 +163,5 @@ URLS = [
     path(f"{_LIST}<int:pk>/", ReportPage.as_view(), name="monthly_report"),
     path(f"{_LIST}<int:pk>/workbook/", Workbook.as_view(), name="monthly_workbook"),
 ]
-ENTRIES = [
-    Entry(Section.REPORTS, ReportsPage.title, "monthly_reports", "summarize", roles.INSIDERS)
-]
+ENTRIES = [Entry(Section.FLEETS, ReportsPage.title, "monthly_reports", "summarize", roles.INSIDERS)]
 BUTTONS = [Button(Fleet, ReportsPage.title, "summarize", _of_fleet, roles=roles.INSIDERS)]

@@ -184,7 +184,9 @@ class PlannerPage(PanelPage):
 
 
 URLS = [path("admin/planner/", PlannerPage.as_view(), name=PLANNER)]
-ENTRIES = [Entry(Section.PARTS, _("Planner"), PLANNER, "event_upcoming", roles=INSIDERS, order=5)]
+ENTRIES = [
+    Entry(Section.PARTS, _("What to replace"), PLANNER, "event_upcoming", roles=INSIDERS, order=5)
+]
 PANELS = [
     Panel(PartType, "plan", "plan/part_type.html", _of_part_type, tab=PLAN, roles=INSIDERS),
     Panel(PlannerPage, "outlook", "plan/outlook.html", _outlook, order=10),

@@ -87,7 +87,7 @@ class EquipmentTypeAdmin(RecordAdmin):
 
 @admin.register(Membership)
 class MembershipAdmin(RecordAdmin):
-    section, icon, order = Section.FLEETS, "move_down", 60
+    section, icon, order = Section.RECORDS, "move_down", 80
     save_service = staticmethod(register.save_membership)
     remove_service = staticmethod(register.remove_membership)
     list_display = ["__str__", "equipment", "fleet", "parent", "since"]

@@ -28,7 +28,7 @@ class PartTypeAdmin(RecordAdmin):
 
 @admin.register(Part)
 class PartAdmin(RecordAdmin):
-    section, icon, order = Section.PARTS, "memory", 20
+    section, icon, order = Section.RECORDS, "memory", 60
     save_service = staticmethod(save_part)
     has_page, facts = True, ["part_type"]
     list_display = ["serial", "part_type"]
@@ -38,7 +38,7 @@ class PartAdmin(RecordAdmin):
 
 @admin.register(Installation)
 class InstallationAdmin(RecordAdmin):
-    section, icon, order = Section.PARTS, "swap_horiz", 30
+    section, icon, order = Section.RECORDS, "swap_horiz", 70
     save_service = staticmethod(save_installation)
     list_display = ["installed_at", "part", "equipment", "position", "removed_at", "removal_reason"]
     list_filter = ["part__part_type", "part", "equipment", "removal_reason", "installed_at"]

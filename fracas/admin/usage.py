@@ -11,7 +11,7 @@ from fracas.services.readings import remove_reading, save_reading
 
 @admin.register(Reading)
 class ReadingAdmin(RecordAdmin):
-    section, icon, order = Section.FLEETS, "speed", 30
+    section, icon, order = Section.RECORDS, "speed", 30
     save_service = staticmethod(save_reading)
     remove_service = staticmethod(remove_reading)
     list_display = ["at", "equipment", "value", "unit", "new_meter"]
@@ -23,7 +23,7 @@ class ReadingAdmin(RecordAdmin):
 
 @admin.register(Downtime)
 class DowntimeAdmin(RecordAdmin):
-    section, icon, order = Section.FLEETS, "pause_circle", 40
+    section, icon, order = Section.RECORDS, "pause_circle", 40
     list_display = ["started_at", "ended_at", "equipment", "planned", "reason"]
     list_filter = ["equipment", "planned", "started_at"]
     search_fields = ["equipment__tag", "reason"]
@@ -31,7 +31,7 @@ class DowntimeAdmin(RecordAdmin):
 
 @admin.register(MonthlyTotal)
 class MonthlyTotalAdmin(RecordAdmin):
-    section, icon, order = Section.FLEETS, "calendar_month", 50
+    section, icon, order = Section.RECORDS, "calendar_month", 50
     list_display = ["month", "fleet", "exposure", "unit", "failures", "service_failures"]
     list_filter = ["fleet", "unit", "month"]
     search_fields = ["fleet__name"]

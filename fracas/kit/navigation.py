@@ -15,19 +15,31 @@ from django_stubs_ext import StrOrPromise
 from fracas.kit.access import user_of
 from fracas.kit.registry import offered
 from fracas.models.people import User
-from fracas.roles import ADMINS, EVERYONE, Roles
+from fracas.roles import ADMINS, EVERYONE, Role, Roles
 
 
 class Section(models.TextChoices):
     OVERVIEW = "overview", _("Overview")
-    FAILURES = "failures", _("Failures")
-    FLEETS = "fleets", _("Fleets")
-    PARTS = "parts", _("Parts")
-    CONTRACTS = "contracts", _("Contracts")
-    SYSTEMS = "systems", _("Systems")
-    REPORTS = "reports", _("Reports")
-    DATA = "data", _("Data")
+    DEPOT = "depot", _("At the depot")
+    FAILURES = "failures", _("Investigate failures")
+    FLEETS = "fleets", _("Follow the fleets")
+    PARTS = "parts", _("Plan replacements")
+    CONTRACTS = "contracts", _("Check a contract")
+    SYSTEMS = "systems", _("Assess systems")
+    DATA = "data", _("Bring in records")
+    RECORDS = "records", _("Correct records")
     SETUP = "setup", _("Set-up")
+
+
+# A role's own jobs start unfolded. The rest are a click away.
+_OWN_JOBS = {
+    Role.OPERATOR: {Section.DEPOT, Section.FAILURES, Section.FLEETS},
+    Role.PLANNER: {Section.FLEETS, Section.PARTS, Section.DATA},
+    Role.ENGINEER: {Section.FAILURES, Section.CONTRACTS, Section.SYSTEMS},
+    Role.SUPPLIER: {Section.FAILURES, Section.FLEETS, Section.CONTRACTS},
+    Role.VIEWER: {Section.FAILURES, Section.FLEETS, Section.CONTRACTS},
+    Role.ADMIN: {Section.FLEETS, Section.DATA, Section.SETUP},
+}
 
 
 @dataclass(frozen=True)
@@ -69,6 +81,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         if request.path == url or (url != home and request.path.startswith(url))
     ]
     current = max(above, key=len, default=None)
+    unfolded = {Section.OVERVIEW, *_OWN_JOBS[Role(user.role)]}
     sections = []
     for section in Section:
         items = [
@@ -82,6 +95,6 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             if one.section == section
         ]
         if items:
-            is_open = section != Section.SETUP or any(item["current"] for item in items)
+            is_open = section in unfolded or any(item["current"] for item in items)
             sections.append({"title": section.label, "items": items, "open": is_open})
     return sections

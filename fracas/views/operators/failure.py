@@ -68,6 +68,6 @@ class ReportPage(SendingPage):
 URLS = [path("report/", ReportPage.as_view(), name="operator-report")]
 ENTRIES = [
     Entry(
-        Section.FAILURES, _("Operator's page"), "operator-report", "smartphone", roles.OPERATORS, 90
+        Section.DEPOT, _("Report a failure"), "operator-report", "smartphone", roles.OPERATORS, 10
     )
 ]

@@ -96,7 +96,7 @@ def _drawn(url: str) -> str:
 
 URLS = [path("report/labels/", LabelsPage.as_view(), name="operator-labels")]
 ENTRIES = [
-    Entry(Section.FLEETS, _("QR labels"), "operator-labels", "qr_code", roles.OPERATORS, order=90)
+    Entry(Section.DEPOT, _("QR labels"), "operator-labels", "qr_code", roles.OPERATORS, order=90)
 ]
 BUTTONS = [
     Button(

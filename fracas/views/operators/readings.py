@@ -10,6 +10,8 @@ from django.utils.formats import localize
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from fracas import roles
+from fracas.kit import navigation
 from fracas.kit.numbers import exact
 from fracas.kit.panels import Context
 from fracas.models.register import Equipment, Fleet
@@ -108,3 +110,13 @@ def _meter(equipment: Equipment, unit: str) -> str:
 
 
 URLS = [path("report/readings/", ReadingsPage.as_view(), name="operator-readings")]
+ENTRIES = [
+    navigation.Entry(
+        navigation.Section.DEPOT,
+        _("Enter readings"),
+        "operator-readings",
+        "speed",
+        roles.OPERATORS,
+        20,
+    )
+]

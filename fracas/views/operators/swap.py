@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fracas import roles
+from fracas.kit.navigation import Entry, Section
 from fracas.kit.panels import Button, Context
 from fracas.lookup import by_key, formation, lineage_on
 from fracas.models.failures import VOID_STATES, FailureReport
@@ -86,4 +87,7 @@ def _swap_url(request: Any, report: FailureReport) -> str | None:
 
 
 URLS = [path("report/swap/", SwapPage.as_view(), name="operator-swap")]
+ENTRIES = [
+    Entry(Section.DEPOT, _("Swap a part"), "operator-swap", "build_circle", roles.OPERATORS, 30)
+]
 BUTTONS = [Button(FailureReport, _("Swap a part"), "swap_horiz", _swap_url, roles=roles.OPERATORS)]
