@@ -7,8 +7,8 @@ from django.http import HttpRequest
 
 from analysis.models.demonstrations import Demonstration
 from analysis.reports.mtbf import JOBS_BY_MODEL
+from analysis.views.mtbf.subjects import read_stored
 from analysis.views.stored import answers
-from analysis.views.subjects import read_stored
 from fracas.kit.exports import ExportedFigures
 
 # Headings that no imported column has, each with its field of the figure or key of the answer.

@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
 from analysis.reports.mtbf import JOBS_BY_MODEL
-from analysis.views.subjects import read_stored
+from analysis.views.mtbf.subjects import read_stored
 from fracas.kit.numbers import NOTHING, number, percent
 from fracas.kit.panels import Columns
 

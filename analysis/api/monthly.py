@@ -16,9 +16,10 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from analysis.models.monthly import MonthlyReport
-from analysis.monthly import issuing, wording
+from analysis.monthly import wording
 from analysis.monthly.changes import changes_since
 from analysis.monthly.workbook import download_workbook
+from analysis.services import monthly_reports
 from fracas.api.access import ModelRoles, asker
 from fracas.api.fields import Named
 from fracas.api.filters import ByName, Filters, Flag
@@ -100,15 +101,15 @@ class MonthlyReportViewSet(viewsets.ReadOnlyModelViewSet[MonthlyReport], Route):
         body = DraftReportSerializer(data=request.data, context=self.get_serializer_context())
         body.is_valid(raise_exception=True)
         given, user = body.validated_data, asker(request)
-        report = issuing.draft(given["fleet"], given["month"], user=user)
+        report = monthly_reports.draft(given["fleet"], given["month"], user=user)
         if "comment" in given:
-            issuing.comment(report, given["comment"], user=user)
+            monthly_reports.comment(report, given["comment"], user=user)
             report.comment = given["comment"]
         return Response(self.get_serializer(report).data, status.HTTP_201_CREATED)
 
     def destroy(self, request: Request, **kwargs: Any) -> Response:
         """Discard a draft. 409 for an issued report."""
-        issuing.discard(self.get_object(), user=asker(request))
+        monthly_reports.discard(self.get_object(), user=asker(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(request=IssueReportSerializer)
@@ -117,7 +118,7 @@ class MonthlyReportViewSet(viewsets.ReadOnlyModelViewSet[MonthlyReport], Route):
         """Freeze a draft. 409 if the records have changed since it was drafted."""
         report, body = self.get_object(), IssueReportSerializer(data=request.data)
         body.is_valid(raise_exception=True)
-        issued = issuing.issue(report, user=asker(request), **body.validated_data)
+        issued = monthly_reports.issue(report, user=asker(request), **body.validated_data)
         return Response(self.get_serializer(issued).data)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)

@@ -13,8 +13,8 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from analysis.models.findings import Check, Finding
-from analysis.quality.accepting import set_accepted
 from analysis.quality.wording import AFFECTS, describe
+from analysis.services.findings import set_accepted
 from fracas.api.access import asker
 from fracas.api.fields import Named
 from fracas.api.filters import ByName, Filters, Flag

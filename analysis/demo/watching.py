@@ -7,8 +7,8 @@ from analysis.demo import plan
 from analysis.demo.build import Demo, Step
 from analysis.demo.metro import QUIET_TAG
 from analysis.demo.simulation import Row
-from analysis.monthly import issuing
 from analysis.recompute.runner import run_until_current
+from analysis.services import monthly_reports
 from fracas.files.importing import import_rows
 from fracas.models.failures import FailureReport
 from fracas.models.register import Equipment, Fleet
@@ -79,10 +79,12 @@ def monthly_reports(demo: Demo) -> None:
     # The reports quote the stored life fits, and the alerts on quiet meters the stored findings.
     run_until_current()
     old = Fleet.objects.get(name=plan.OLD.name)
-    month = (issuing.last_month() - timedelta(days=1)).replace(day=1)
-    report = issuing.draft(old, month, user=None)
-    issuing.comment(report, f"Made up. {BAD_ACTOR} is to be inspected in the depot.", user=None)
-    issuing.issue(report, user=None)
+    month = (monthly_reports.last_month() - timedelta(days=1)).replace(day=1)
+    report = monthly_reports.draft(old, month, user=None)
+    monthly_reports.comment(
+        report, f"Made up. {BAD_ACTOR} is to be inspected in the depot.", user=None
+    )
+    monthly_reports.issue(report, user=None)
     occurred_at = midnight(month) + timedelta(days=17, hours=9)
     late = FailureReport(
         equipment=Equipment.objects.get(tag="A02-3"),
@@ -92,7 +94,7 @@ def monthly_reports(demo: Demo) -> None:
     )
     save_failure(late, user=None)
     for fleet in Fleet.objects.all():
-        issuing.draft_on_schedule(fleet)
+        monthly_reports.draft_on_schedule(fleet)
     calendar.watch()
 
 

@@ -11,8 +11,7 @@ from analysis.models.monthly import MonthlyReport
 from analysis.monthly import wording
 from analysis.monthly.counting import Json
 from analysis.monthly.records import TABLES, value_of
-from analysis.views.subjects import measure
-from analysis.views.tables import estimate_headings
+from analysis.reports.mtbf.wording import estimate_headings, measure
 from fracas.files.writing import OutputTable, download
 from fracas.units import Unit
 

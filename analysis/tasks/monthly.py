@@ -3,7 +3,7 @@
 from celery import shared_task
 from celery.schedules import crontab
 
-from analysis.monthly.issuing import draft_on_schedule
+from analysis.services.monthly_reports import draft_on_schedule
 from fracas.models.register import Fleet
 
 

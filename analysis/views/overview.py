@@ -13,9 +13,9 @@ from analysis import wording
 from analysis.charts.mtbf import change_chart, trend_chart
 from analysis.recompute.freshness import combined
 from analysis.reports.mtbf import worsening
-from analysis.views.mtbf import YEAR_MONTHS
-from analysis.views.subjects import Stored, measure, period_text, read_stored
-from analysis.views.tables import estimate_headings
+from analysis.reports.mtbf.wording import estimate_headings, measure, period_text
+from analysis.views.mtbf.figures import YEAR_MONTHS
+from analysis.views.mtbf.subjects import Stored, read_stored
 from fracas import units
 from fracas.files.writing import OutputTable
 from fracas.kit.access import visible

@@ -14,9 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from analysis.jobs.quality import EQUIPMENT_JOB, FLEET_JOB
 from analysis.models.findings import Acceptance, Check, Finding
 from analysis.models.results import Pending, Scope
-from analysis.quality.accepting import ACCEPTERS, set_accepted
 from analysis.quality.wording import AFFECTS, describe
 from analysis.recompute.freshness import Status
+from analysis.services.findings import ACCEPTERS, set_accepted
 from fracas import roles
 from fracas.files.writing import OutputTable
 from fracas.kit.navigation import Entry, Section

@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.charts.repairable import mcf_chart
 from analysis.reports import repairable
+from analysis.reports.mtbf.wording import measure
 from analysis.reports.nested import worded
 from analysis.reports.planning_options import RepairableOptions
-from analysis.views.life_parts import page_form
+from analysis.views.life.parts import page_form
 from analysis.views.stored import answers
-from analysis.views.subjects import measure
 from fracas.files.writing import OutputTable
 from fracas.kit.panels import Context, Panel, Tab
 from fracas.models.register import Equipment, Fleet

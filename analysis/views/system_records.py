@@ -11,8 +11,8 @@ from analysis.evidence import subjects
 from analysis.evidence.columns import snapshot
 from analysis.systems.field_rates import in_mode
 from analysis.systems.sources import SUBJECTS, rows_of
-from analysis.views.counted import failure_table
-from analysis.views.tables import failure_export
+from analysis.views.mtbf.counted import failure_table
+from analysis.views.mtbf.tables import failure_export
 from fracas import roles, units
 from fracas.kit.panels import Context
 from fracas.kit.views import Page, crumbs_to

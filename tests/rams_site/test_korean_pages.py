@@ -7,8 +7,8 @@ from urllib.parse import urljoin
 import pytest
 from django.http import HttpResponse
 
-from analysis.monthly import issuing
 from analysis.recompute.runner import run_until_current
+from analysis.services import monthly_reports
 from fracas.kit.links import record_url
 from fracas.models.codes import Code
 from fracas.models.failures import FailureReport
@@ -66,7 +66,7 @@ def test_the_workbooks_of_a_check_and_of_a_month_have_no_english():
     test = tested.twice_missed()
     FailureReport.objects.update(mode=Code.objects.get(name="Leak"))
     month = FailureReport.objects.earliest("occurred_at").occurred_at.date().replace(day=1)
-    report = issuing.draft(test.fleet, month, user=None)
+    report = monthly_reports.draft(test.fleet, month, user=None)
     client = signed_in("admin", language="ko")
     for page in (report.get_absolute_url(), f"{record_url(test)}checks/1/"):
         link = re.search(r'href="([^"]+)">(?:<span[^>]*></span>)?통합 문서', client.get(page).text)

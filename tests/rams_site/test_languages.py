@@ -17,10 +17,10 @@ from analysis.calc.base import find_calculation
 from analysis.methods.messages import Message
 from analysis.models.causes import LifeCause
 from analysis.models.demonstrations import Demonstration
-from analysis.monthly import issuing
 from analysis.monthly.changes import changes_since
 from analysis.recompute.runner import run_until_current
 from analysis.reports.demonstration.reading import ReadCheck
+from analysis.services import monthly_reports
 from fracas import default_codes
 from fracas.kit.links import record_url
 from fracas.models.alerts import Alert, AlertKind
@@ -153,12 +153,12 @@ def test_what_is_signed_or_issued_is_the_same_in_every_language():
     month = FailureReport.objects.earliest("occurred_at").occurred_at.date().replace(day=1)
     digest, content = (
         ReadCheck.of(test, 1).digest,
-        issuing.draft(test.fleet, month, user=None).content,
+        monthly_reports.draft(test.fleet, month, user=None).content,
     )
     with translation.override("ko"):
         assert tested.sign(test, 1).digest == digest
-        report = issuing.draft(test.fleet, month, user=None)
-        issuing.issue(report, user=None)
+        report = monthly_reports.draft(test.fleet, month, user=None)
+        monthly_reports.issue(report, user=None)
     report.refresh_from_db()
     assert report.content == content
     assert not changes_since(report).records

@@ -3,7 +3,7 @@ from datetime import date
 
 from playwright.sync_api import expect
 
-from analysis.monthly import issuing
+from analysis.services import monthly_reports
 from tests import factories as make
 from tests.support.browser import sign_in
 
@@ -12,7 +12,7 @@ def test_a_report_is_issued_printed_on_a4_and_then_overtaken_by_a_late_failure(p
     fleet = make.fleet(target_mtbf_hours=100)
     train = make.equipment("T1", fleet, in_service="2023-01-01", hours_per_day=10)
     make.failure(train, "2024-03-05", "2024-03-05T04:00")
-    page.goto(issuing.draft(fleet, date(2024, 3, 1), user=None).get_absolute_url())
+    page.goto(monthly_reports.draft(fleet, date(2024, 3, 1), user=None).get_absolute_url())
     sign_in(page, make.user("engineer").username)
     expect(page.get_by_text("The records still give these figures.")).to_be_visible(timeout=30_000)
     page.get_by_label("Commentary").fill("A quiet month.")

@@ -9,10 +9,11 @@ from django.db import DatabaseError, connection, transaction
 from scipy import stats
 
 from analysis.models.monthly import MonthlyReport
-from analysis.monthly import issuing, wording
+from analysis.monthly import wording
 from analysis.monthly.changes import changes_since
 from analysis.recompute.runner import run_until_current
 from analysis.reports.answers import mtbf_answer
+from analysis.services import monthly_reports
 from analysis.tasks.monthly import draft_monthly_report
 from fracas.models.alerts import Alert
 from fracas.models.codes import Code
@@ -53,12 +54,14 @@ def train(fleet):
 
 @pytest.fixture
 def issued(fleet, train):
-    return issuing.issue(issuing.draft(fleet, MARCH, user=None), user=make.user("engineer", "eng"))
+    return monthly_reports.issue(
+        monthly_reports.draft(fleet, MARCH, user=None), user=make.user("engineer", "eng")
+    )
 
 
 def test_a_report_gives_the_figures_that_the_records_give(fleet, train):
     make.failure(train, "2023-03-31", "2024-01-02")
-    hours, km = issuing.draft(fleet, MARCH, user=None).content["figures"]
+    hours, km = monthly_reports.draft(fleet, MARCH, user=None).content["figures"]
     assert (hours["month"]["mtbf"], hours["target"]) == (155, 100)
     assert (km["month"]["mtbf"], km["service_month"]["mtbf"], km["target"]) == (4650, 9300, 5000)
     assert hours["month"]["availability"] == pytest.approx(1 - 6 / (31 * 24))
@@ -77,7 +80,7 @@ def test_a_report_has_its_pareto_problems_tests_and_parts(fleet, train):
     Problem.objects.create(title="Closed", fleet=fleet, closed_at=make.at("2024-01-01"))
     Problem.objects.create(title="Another fleet's")
     run_until_current()
-    report = issuing.draft(fleet, MARCH, user=None)
+    report = monthly_reports.draft(fleet, MARCH, user=None)
     content = report.content
     assert content["pareto"]["mode"] == [
         {"name": "=Leak", "month": 2, "year": 2, "delay_minutes": 9},
@@ -93,7 +96,7 @@ def test_a_fleet_with_only_monthly_totals_has_a_report_and_a_trend():
     fleet = make.fleet(unit="miles")
     for month in range(1, 13):
         make.total(fleet, f"2023-{month:02}", 1000, 30 if month > 9 else 10, "miles")
-    report = issuing.draft(fleet, date(2023, 12, 1), user=None)
+    report = monthly_reports.draft(fleet, date(2023, 12, 1), user=None)
     assert report.content["trend"]["ratio"] == pytest.approx(3)
     assert "Worsening." in words(signed_in().get(report.get_absolute_url()))
 
@@ -102,7 +105,7 @@ def test_a_rise_within_the_months_own_scatter_is_not_called_worsening():
     fleet = make.fleet()
     for month, failures in enumerate([2, 18] * 4 + [10, 15, 15, 15], 1):
         make.total(fleet, f"2023-{month:02}", 1000, failures, "hours")
-    report = issuing.draft(fleet, date(2023, 12, 1), user=None)
+    report = monthly_reports.draft(fleet, date(2023, 12, 1), user=None)
     # χ² is 8 × 8² / 10 on 8 degrees of freedom. Without it the lower bound would be 1.09.
     share = stats.beta.ppf(0.05, 45 / 6.4, 90 / 6.4 + 1)
     assert report.content["trend"]["lower"] == pytest.approx(3 * share / (1 - share))
@@ -119,9 +122,9 @@ def test_a_draft_goes_with_its_fleet_and_an_issued_report_keeps_it():
     for name in ("Drafted", "Issued"):
         fleet = make.fleet(name)
         total = make.total(fleet, "2024-03", 100, 1)
-        report = issuing.draft(fleet, MARCH, user=None)
+        report = monthly_reports.draft(fleet, MARCH, user=None)
         if name == "Issued":
-            issuing.issue(report, user=None)
+            monthly_reports.issue(report, user=None)
         total.delete()
     remove(Fleet.objects.get(name="Drafted"), user=None)
     with pytest.raises(ValidationError, match="monthly reports"):
@@ -158,15 +161,15 @@ def test_late_and_corrected_records_are_shown_and_the_report_stays_as_issued(iss
 
 
 def test_only_the_draft_that_was_read_and_still_holds_can_be_issued(fleet, train):
-    read = issuing.draft(fleet, MARCH, user=None)
+    read = monthly_reports.draft(fleet, MARCH, user=None)
     make.failure(train, "2024-03-25")
     with pytest.raises(Conflict, match="Records have changed"):
-        issuing.issue(read, user=None)
-    current = issuing.draft(fleet, MARCH, user=None)
+        monthly_reports.issue(read, user=None)
+    current = monthly_reports.draft(fleet, MARCH, user=None)
     with pytest.raises(Conflict, match="redrafted"):
-        issuing.issue(current, user=None, drafted_at=read.drafted_at)
-    assert issuing.issue(current, user=None).content["figures"][0]["month"]["failures"] == 3
-    assert issuing.draft(fleet, MARCH, user=None).revision == 2
+        monthly_reports.issue(current, user=None, drafted_at=read.drafted_at)
+    assert monthly_reports.issue(current, user=None).content["figures"][0]["month"]["failures"] == 3
+    assert monthly_reports.draft(fleet, MARCH, user=None).revision == 2
 
 
 def test_the_schedule_drafts_last_month_once_and_leaves_it_when_issued(fleet, train):
@@ -175,11 +178,11 @@ def test_the_schedule_drafts_last_month_once_and_leaves_it_when_issued(fleet, tr
             draft_monthly_report(one.pk)
         report = MonthlyReport.objects.get()
         assert (report.month, Alert.objects.get().link) == (MARCH, report.get_absolute_url())
-        issuing.issue(report, user=None)
+        monthly_reports.issue(report, user=None)
         draft_monthly_report(fleet.pk)
         assert MonthlyReport.objects.count() == 1
         with pytest.raises(ValidationError, match="once it has ended"):
-            issuing.draft(fleet, date(2024, 4, 1), user=None)
+            monthly_reports.draft(fleet, date(2024, 4, 1), user=None)
 
 
 def test_an_engineer_drafts_comments_and_issues_on_the_page(fleet, train):

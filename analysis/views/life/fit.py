@@ -21,7 +21,7 @@ from analysis.reports.life.residual import DUE_DAYS, MOST_DUE, Ranking, part_row
 from analysis.reports.life.stored_life import JOB, StoredLife
 from analysis.reports.nested import worded
 from analysis.reports.planning_options import HorizonOptions
-from analysis.views.life_parts import link_hosts, page_form, ranked_parts, setting_url
+from analysis.views.life.parts import link_hosts, page_form, ranked_parts, setting_url
 from analysis.views.stored import freshness
 from fracas.files.writing import OutputTable
 from fracas.kit.access import user_of, visible

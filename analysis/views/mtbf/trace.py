@@ -14,10 +14,10 @@ from django.utils.translation import gettext_lazy as _
 from analysis import wording
 from analysis.reports import mtbf
 from analysis.reports.mtbf.trace import trace
+from analysis.reports.mtbf.wording import measure
 from analysis.reports.options import MtbfOptions
-from analysis.views.counted import failure_table, usage_table
-from analysis.views.subjects import measure
-from analysis.views.tables import failure_export
+from analysis.views.mtbf.counted import failure_table, usage_table
+from analysis.views.mtbf.tables import failure_export
 from fracas import units
 from fracas.kit.access import visible
 from fracas.kit.panels import Context

@@ -16,7 +16,7 @@ from analysis.reports.life import planner, stored_life
 from analysis.reports.life.plan import monthly_total, plan, saved_terms, total_within
 from analysis.reports.life.stored_life import JOB, StoredLife
 from analysis.reports.planning_options import DueOptions, PlanOptions
-from analysis.views.life_parts import page_form, ranked_parts, setting_url
+from analysis.views.life.parts import page_form, ranked_parts, setting_url
 from analysis.views.stored import freshness
 from fracas.files.writing import OutputTable
 from fracas.kit.access import user_of

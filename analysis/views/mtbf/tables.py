@@ -32,18 +32,6 @@ _FIGURE = [
 _BATCH = 5000
 
 
-def estimate_headings() -> dict[str, str]:
-    """In words, for each field of an estimate."""
-    return {
-        "exposure": _("Usage"),
-        "failures": _("Failures"),
-        "uncovered": _("Awaiting readings"),
-        "mtbf": _("Estimate"),
-        "lower": _("Lower bound"),
-        "upper": _("Upper bound"),
-    }
-
-
 def figure_export(
     name: object, keys: Sequence[str], figures: Iterable[tuple[Sequence[object], Figure]]
 ) -> OutputTable:

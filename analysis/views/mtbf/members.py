@@ -10,8 +10,9 @@ from django.http import HttpRequest
 from analysis.models.results import MtbfResult
 from analysis.recompute.freshness import combined
 from analysis.reports.mtbf import JOBS_BY_MODEL, Figure
-from analysis.views.subjects import Stored, measure, read_stored
-from analysis.views.tables import figure_export
+from analysis.reports.mtbf.wording import measure
+from analysis.views.mtbf.subjects import Stored, read_stored
+from analysis.views.mtbf.tables import figure_export
 from fracas import units
 from fracas.kit.access import user_of, visible
 from fracas.kit.panels import Context, Panel

@@ -12,9 +12,9 @@ from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from analysis.models.monthly import MonthlyReport
-from analysis.monthly import issuing
 from analysis.monthly.workbook import download_workbook
-from analysis.views import monthly_tabs
+from analysis.services import monthly_reports
+from analysis.views.monthly.tabs import TABS
 from fracas import roles
 from fracas.files.writing import OutputTable
 from fracas.kit.access import visible
@@ -64,7 +64,7 @@ class ReportsPage(Page):
         reports = reports.select_related("fleet", "issued_by")
         initial = {
             "fleet": choice.cleaned_data.get("fleet"),
-            "month": f"{issuing.last_month():%Y-%m}",
+            "month": f"{monthly_reports.last_month():%Y-%m}",
         }
         header = [_("Fleet"), _("Month"), _("Revision"), _("Drafted"), _("Issued"), _("Issued by")]
         rows = (
@@ -84,7 +84,7 @@ class ReportsPage(Page):
         form = DraftForm(request.POST, auto_id="draft_%s")
         if form.is_valid():
             try:
-                report = issuing.draft(**form.cleaned_data, user=self.user)
+                report = monthly_reports.draft(**form.cleaned_data, user=self.user)
                 return HttpResponseRedirect(report.get_absolute_url())
             except ValidationError as refusal:
                 show_refusal(form, refusal)
@@ -116,7 +116,7 @@ class ReportPage(OneReport):
         return [(ReportsPage.title, reverse("monthly_reports"))]
 
     def get_context_data(self, **kwargs: Any) -> Context:
-        tabs, report = monthly_tabs.TABS, self.report
+        tabs, report = TABS, self.report
         tab = self.request.GET.get("tab", "")
         tab = tab if tab in tabs else "report"
         revisions = MonthlyReport.objects.filter(fleet=report.fleet, month=report.month)
@@ -140,13 +140,15 @@ class ReportPage(OneReport):
         try:
             # First and by itself, so that a refused step loses nothing that was typed.
             if "comment" in request.POST:
-                issuing.comment(report, form.cleaned_data["comment"], user=self.user)
+                monthly_reports.comment(report, form.cleaned_data["comment"], user=self.user)
             if step == "draft":
-                report = issuing.draft(report.fleet, report.month, user=self.user)
+                report = monthly_reports.draft(report.fleet, report.month, user=self.user)
             elif step == "issue":
-                issuing.issue(report, user=self.user, drafted_at=form.cleaned_data["drafted_at"])
+                monthly_reports.issue(
+                    report, user=self.user, drafted_at=form.cleaned_data["drafted_at"]
+                )
             elif step == "discard":
-                issuing.discard(report, user=self.user)
+                monthly_reports.discard(report, user=self.user)
                 return HttpResponseRedirect(reverse("monthly_reports"))
         except ValidationError as refusal:
             messages.error(request, " ".join(refusal.messages))

@@ -7,9 +7,7 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.formats import date_format
 from django.utils.http import urlencode
-from django.utils.translation import gettext as _
 
 from analysis.evidence.subjects import Subject, in_part_for
 from analysis.evidence.sums import Sums
@@ -138,26 +136,3 @@ def _recorded_in_miles(subjects: Sequence[Subject]) -> set[int]:
             within.values_list("equipment__lineage__fleet", flat=True)
         )
     )
-
-
-def measure(unit: str, service: bool = False) -> str:
-    """What usage per failure is called in this unit."""
-    names = {
-        Unit.HOURS: (_("MTBF"), _("Service MTBF")),
-        Unit.KM: (_("MDBF"), _("Service MDBF")),
-        Unit.CYCLES: (_("MCBF"), _("Service MCBF")),
-    }
-    return names[units.base_unit(unit)][service]
-
-
-def month_text(month: int) -> str:
-    return date_format(first_day(month), "YEAR_MONTH_FORMAT")
-
-
-def period_text(months: range) -> str:
-    if len(months) == 1:
-        return month_text(months.start)
-    return _("%(first)s to %(last)s") % {
-        "first": month_text(months.start),
-        "last": month_text(months.stop - 1),
-    }

@@ -13,8 +13,9 @@ from analysis.evidence.predictions import predictions
 from analysis.evidence.subjects import Subject
 from analysis.methods.mtbf import DEFAULT_CONFIDENCE
 from analysis.reports.mtbf import JOBS_BY_MODEL
-from analysis.views.subjects import Stored, measure, month_text, period_text, read_stored
-from analysis.views.tables import figure_export
+from analysis.reports.mtbf.wording import measure, month_text, period_text
+from analysis.views.mtbf.subjects import Stored, read_stored
+from analysis.views.mtbf.tables import figure_export
 from fracas.kit.numbers import percent
 from fracas.kit.panels import Context, Panel
 from fracas.models.parts import PartType

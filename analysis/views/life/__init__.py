@@ -1,0 +1,1 @@
+"""The pages of parts' lives, and of the plans made from them."""

@@ -1,0 +1,1 @@
+"""The pages of MTBFs, and of the records behind them."""
