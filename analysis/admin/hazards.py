@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis.models.hazards import Hazard, HazardAction, HazardFailure, HazardSubsystem
 from analysis.services.hazards import save_hazard, save_link
 from analysis.services.risk_matrix import Matrix
-from analysis.views.hazards import risk_badge
+from analysis.views.safety.hazards import risk_badge
 from fracas.kit.admin import RecordAdmin, RecordInline
 from fracas.kit.merging import MergingForm
 from fracas.kit.navigation import Section

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.models.systems import SystemModel
 from analysis.systems.kind import kinds
-from analysis.views.system_editor import EditorPage, NewModelPage
-from analysis.views.systems import ModelPage
+from analysis.views.systems.editor import EditorPage, NewModelPage
+from analysis.views.systems.results import ModelPage
 from fracas.kit.admin import RecordAdmin
 from fracas.kit.navigation import Section
 

@@ -21,8 +21,8 @@ from analysis.jobs.systems import JOB
 from analysis.methods.messages import Refusal
 from analysis.models.systems import SystemModel, SystemVersion
 from analysis.reports.nested import worded
+from analysis.services.systems import save_model
 from analysis.systems.kind import definition_of, kinds
-from analysis.systems.saving import save_model
 from analysis.systems.trees import TreeDefinition, from_open_psa, to_open_psa
 from fracas.api.filters import ByName, Filters, Flag
 from fracas.api.serializers import RecordSerializer

@@ -15,7 +15,7 @@ from analysis.models.hazards import (
 )
 from analysis.models.systems import SystemModel
 from analysis.services.hazards import save_hazard, save_link
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from fracas.models.actions import CorrectiveAction
 from fracas.models.classes import Safety
 from fracas.models.failures import FailureReport

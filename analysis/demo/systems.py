@@ -6,7 +6,7 @@ from typing import Any
 from analysis.demo import plan
 from analysis.demo.build import Demo, Step
 from analysis.models.systems import SystemModel
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 
 BRIDGE = {
     "blocks": [

@@ -12,9 +12,9 @@ from analysis.methods.prediction.parts import OPERATING_HOURS_IN
 from analysis.methods.systems.hot_standby import MOST_PARTS
 from analysis.models.fmea import FmeaImport
 from analysis.models.systems import SystemModel
+from analysis.services.systems import checked, save_model
 from analysis.systems.fmea import KIND, Fmea, FmeaPart
 from analysis.systems.kind import definition_of, kind_of
-from analysis.systems.saving import checked, save_model
 from analysis.systems.sources import rows_of
 from fracas.files.stage import Rejection, Stage
 from fracas.files.values.text import name_key

@@ -3,7 +3,7 @@
 import pytest
 
 from analysis.recompute import runner
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from fracas.services.writing import remove
 from tests import factories as make
 from tests.support import derived, safety, workflow

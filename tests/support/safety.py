@@ -12,7 +12,7 @@ from analysis.models.results import Document
 from analysis.models.systems import SystemModel
 from analysis.recompute.runner import run_until_current
 from analysis.services.hazards import save_hazard, save_link
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from fracas.models.actions import CorrectiveAction
 from fracas.models.codes import Code
 from tests import factories as make

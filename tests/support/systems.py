@@ -7,7 +7,7 @@ from analysis.models.results import Document
 from analysis.models.systems import SystemModel
 from analysis.recompute.runner import run_until_current
 from analysis.reports.nested import worded
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from tests import factories as make
 
 

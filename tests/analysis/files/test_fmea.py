@@ -3,7 +3,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from analysis.demo.safety import controller
 from analysis.models.systems import SystemModel
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from fracas.files.exporting import export_table
 from fracas.files.importing import import_file, import_rows
 from fracas.files.kind import kind_named

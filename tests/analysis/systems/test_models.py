@@ -8,8 +8,8 @@ from django.db import DatabaseError, transaction
 from analysis.demo.systems import BRIDGE
 from analysis.methods.systems.limits import Budget
 from analysis.models.systems import SystemModel
+from analysis.services.systems import save_model
 from analysis.systems import evaluating
-from analysis.systems.saving import save_model
 from fracas.services.refusals import Forbidden, Overtaken
 from fracas.services.writing import remove
 from tests import factories as make

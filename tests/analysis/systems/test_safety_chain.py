@@ -3,7 +3,7 @@ from django.core.exceptions import ValidationError
 from scipy import stats
 
 from analysis.demo.safety import train_control
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from fracas.kit.links import record_url
 from fracas.models.alerts import Alert
 from tests import factories as make

@@ -4,8 +4,8 @@ from django.urls import reverse
 
 from analysis.models.hazards import Hazard, HazardFailure, HazardSubsystem
 from analysis.services.hazards import save_hazard, save_link
-from analysis.systems.saving import save_model
-from analysis.views.risk_matrix import MatrixForm
+from analysis.services.systems import save_model
+from analysis.views.safety.risk_matrix import MatrixForm
 from fracas.kit.links import admin_url, record_url
 from tests import factories as make
 from tests.support.api import answer, client_as, url

@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from analysis.demo.systems import BRIDGE
 from analysis.models.systems import SystemModel
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from fracas.kit.links import admin_url, record_url
 from fracas.models.codes import Code
 from tests import factories as make

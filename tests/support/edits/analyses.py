@@ -12,7 +12,7 @@ from analysis.models.systems import SystemModel
 from analysis.reports.demonstration import live
 from analysis.services import disputes, life_extensions, signing
 from analysis.services.causes import set_causes
-from analysis.systems.saving import save_model
+from analysis.services.systems import save_model
 from fracas.models.failures import FailureReport
 from fracas.models.parts import PartType
 from fracas.models.register import Equipment, EquipmentType, Fleet

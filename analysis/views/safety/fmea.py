@@ -18,7 +18,7 @@ from analysis.systems.fmea import KIND
 from analysis.systems.fmea_sheets import sheet_rows
 from analysis.systems.sources import RECORDS, rows_of
 from analysis.views.stored import answers
-from analysis.views.systems import stored_result
+from analysis.views.systems.results import stored_result
 from fracas import roles
 from fracas.files.writing import OutputTable
 from fracas.kit.links import record_url

@@ -20,12 +20,12 @@ from analysis import wording
 from analysis.api.calc import heavy_turn
 from analysis.methods.messages import Refusal
 from analysis.models.systems import SystemModel, SystemVersion
+from analysis.services.systems import save_model
 from analysis.systems.field_rates import FieldRate
 from analysis.systems.kind import Kind, kinds
 from analysis.systems.rates import Rates, read_field
-from analysis.systems.saving import save_model
 from analysis.systems.sources import RECORDS, rows_of
-from analysis.views.systems import SOURCES
+from analysis.views.systems.results import SOURCES
 from fracas import roles
 from fracas.kit.links import admin_url, record_url
 from fracas.kit.panels import Context

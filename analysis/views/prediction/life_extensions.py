@@ -18,8 +18,8 @@ from analysis.models.life_extensions import LifeExtension
 from analysis.models.parts_lists import ENVIRONMENTS, FAMILIES
 from analysis.reports.prediction import life_extension
 from analysis.services.life_extensions import issue
-from analysis.views.parts_lists import shown_lines, summary
-from analysis.views.predicted_life import life_context
+from analysis.views.prediction.parts_lists import shown_lines, summary
+from analysis.views.prediction.predicted_life import life_context
 from analysis.views.stored import answers
 from fracas.files.writing import OutputTable
 from fracas.kit.access import visible

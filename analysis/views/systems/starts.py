@@ -22,7 +22,7 @@ from analysis.models.systems import SystemModel
 from analysis.systems import starting
 from analysis.systems.kind import kinds
 from analysis.systems.trees import from_open_psa
-from analysis.views.system_editor import EditorPage
+from analysis.views.systems.editor import EditorPage
 from fracas import roles
 from fracas.files.cells import display
 from fracas.files.errors import FileRefused, without_option

@@ -21,8 +21,8 @@ from analysis.systems.kind import Answer, definition_of
 from analysis.systems.kinds.block_diagram import NAME as DIAGRAM
 from analysis.systems.kinds.fault_tree import NAME as TREE
 from analysis.systems.trees import to_open_psa
-from analysis.views.system_versions import attachment
-from analysis.views.systems import stored_result
+from analysis.views.systems.results import stored_result
+from analysis.views.systems.versions import attachment
 from fracas import roles
 from fracas.files.writing import OutputTable
 from fracas.kit.charts import Chart

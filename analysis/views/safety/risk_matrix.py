@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.models.hazards import Hazard, HazardState, Risk
 from analysis.services.risk_matrix import FrequencyRow, Matrix, SeverityColumn, set_matrix
-from analysis.views.hazards import TONES
+from analysis.views.safety.hazards import TONES
 from fracas import roles
 from fracas.files.writing import OutputTable
 from fracas.kit.navigation import Entry, Section

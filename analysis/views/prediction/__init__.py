@@ -1,0 +1,1 @@
+"""The pages of parts lists, predicted lives and life extensions."""

@@ -1,0 +1,1 @@
+"""The pages of FMEA sheets, hazards and the risk matrix."""

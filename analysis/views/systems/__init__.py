@@ -1,0 +1,1 @@
+"""The pages of stored system models, and their editor."""
