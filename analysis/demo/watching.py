@@ -74,7 +74,7 @@ def troubles(demo: Demo) -> None:
         import_rows(kind, rows, user=None, create_missing=True)
 
 
-def monthly_reports(demo: Demo) -> None:
+def reports_of_months(demo: Demo) -> None:
     """Last month's drafts, and an issued report that a late failure has since overtaken."""
     # The reports quote the stored life fits, and the alerts on quiet meters the stored findings.
     run_until_current()
@@ -98,4 +98,4 @@ def monthly_reports(demo: Demo) -> None:
     calendar.watch()
 
 
-STEPS = [Step(35, troubles), Step(1000, monthly_reports)]
+STEPS = [Step(35, troubles), Step(1000, reports_of_months)]

@@ -12,7 +12,7 @@ from analysis import wording
 from analysis.monthly.changes import FigureChange, RecordChange
 from analysis.monthly.counting import Json
 from analysis.monthly.records import TABLES, value_of
-from analysis.reports.mtbf.wording import measure
+from analysis.reports.mtbf.names import measure
 from fracas.kit.links import record_url
 from fracas.kit.numbers import NOTHING, number, percent
 from fracas.models.failures import VOID_STATES, FailureReport

@@ -11,7 +11,7 @@ from analysis.models.monthly import MonthlyReport
 from analysis.monthly import wording
 from analysis.monthly.counting import Json
 from analysis.monthly.records import TABLES, value_of
-from analysis.reports.mtbf.wording import estimate_headings, measure
+from analysis.reports.mtbf.names import estimate_headings, measure
 from fracas.files.writing import OutputTable, download
 from fracas.units import Unit
 

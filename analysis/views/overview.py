@@ -13,7 +13,7 @@ from analysis import wording
 from analysis.charts.mtbf import change_chart, trend_chart
 from analysis.recompute.freshness import combined
 from analysis.reports.mtbf import worsening
-from analysis.reports.mtbf.wording import estimate_headings, measure, period_text
+from analysis.reports.mtbf.names import estimate_headings, measure, period_text
 from analysis.views.mtbf.figures import YEAR_MONTHS
 from analysis.views.mtbf.subjects import Stored, read_stored
 from fracas import units

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.charts.repairable import mcf_chart
 from analysis.reports import repairable
-from analysis.reports.mtbf.wording import measure
+from analysis.reports.mtbf.names import measure
 from analysis.reports.nested import worded
 from analysis.reports.planning_options import RepairableOptions
 from analysis.views.life.parts import page_form

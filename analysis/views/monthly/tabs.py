@@ -16,7 +16,7 @@ from analysis.monthly.changes import changes_since
 from analysis.monthly.counting import Json, restored
 from analysis.monthly.records import TABLES, value_of
 from analysis.monthly.workbook import records_table
-from analysis.reports.mtbf.wording import measure
+from analysis.reports.mtbf.names import measure
 from fracas.files.writing import OutputTable
 from fracas.kit.links import record_url
 from fracas.kit.panels import Context

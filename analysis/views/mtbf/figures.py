@@ -13,7 +13,7 @@ from analysis.evidence.predictions import predictions
 from analysis.evidence.subjects import Subject
 from analysis.methods.mtbf import DEFAULT_CONFIDENCE
 from analysis.reports.mtbf import JOBS_BY_MODEL
-from analysis.reports.mtbf.wording import measure, month_text, period_text
+from analysis.reports.mtbf.names import measure, month_text, period_text
 from analysis.views.mtbf.subjects import Stored, read_stored
 from analysis.views.mtbf.tables import figure_export
 from fracas.kit.numbers import percent

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from analysis.models.results import MtbfResult
 from analysis.recompute.freshness import combined
 from analysis.reports.mtbf import JOBS_BY_MODEL, Figure
-from analysis.reports.mtbf.wording import measure
+from analysis.reports.mtbf.names import measure
 from analysis.views.mtbf.subjects import Stored, read_stored
 from analysis.views.mtbf.tables import figure_export
 from fracas import units

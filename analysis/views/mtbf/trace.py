@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis import wording
 from analysis.reports import mtbf
+from analysis.reports.mtbf.names import measure
 from analysis.reports.mtbf.trace import trace
-from analysis.reports.mtbf.wording import measure
 from analysis.reports.options import MtbfOptions
 from analysis.views.mtbf.counted import failure_table, usage_table
 from analysis.views.mtbf.tables import failure_export
