@@ -10,7 +10,6 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from PIL import Image
 
-MIB = 2**20
 _HEAD_BYTES = 4096
 _LONGEST_STEM = 150
 

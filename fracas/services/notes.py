@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from fracas import roles, uploads
+from fracas.files.limits import MEGABYTE
 from fracas.models.notes import LONGEST_TEXT, Attachment, Comment, Note, Subject, about
 from fracas.models.people import User
 from fracas.services.refusals import Forbidden, require
@@ -17,7 +18,7 @@ from fracas.services.writing import remove, save, writing
 
 
 def largest_attachment_bytes() -> int:
-    return settings.RAMS_MAX_ATTACHMENT_MB * uploads.MIB
+    return settings.RAMS_MAX_ATTACHMENT_MB * MEGABYTE
 
 
 def add_comment(subject: Subject, text: str, *, user: User | None) -> Comment:

@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 
 from fracas.api.parsers import LARGEST_BODY_MIB
 from fracas.files.limits import MEGABYTE
-from fracas.uploads import MIB
 from rams_site.security.refusals import refusal
 
+MIB = 2**20
 LARGEST_BODY_BYTES = LARGEST_BODY_MIB * MIB
 # Room for the fields that come with a file.
 FIELDS_BYTES = MIB // 4
@@ -42,20 +42,20 @@ def limit_of(request: HttpRequest) -> Limit:
         route = request.resolver_match.view_name if request.resolver_match else ""
         if route in _IMPORTS:
             message = _("The file is over the limit of %(most)s MB. Split it.")
-            return _upload(settings.RAMS_MAX_IMPORT_MB, MEGABYTE, message)
+            return _upload(settings.RAMS_MAX_IMPORT_MB, message)
         if route in _ATTACHMENTS:
             message = _("This file is larger than %(most)s MB.")
-            return _upload(settings.RAMS_MAX_ATTACHMENT_MB, MIB, message)
+            return _upload(settings.RAMS_MAX_ATTACHMENT_MB, message)
         if route == "operator-report":
             message = _("The photos come to more than %(most)s MB.")
-            return _upload(ATTACHMENTS_IN_A_REPORT * settings.RAMS_MAX_ATTACHMENT_MB, MIB, message)
+            return _upload(ATTACHMENTS_IN_A_REPORT * settings.RAMS_MAX_ATTACHMENT_MB, message)
     is_form = is_page and request.content_type == "application/x-www-form-urlencoded"
     most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE if is_form else LARGEST_BODY_BYTES
     return Limit(most, _("The body is larger than %(most)s MiB.") % {"most": f"{most / MIB:g}"})
 
 
-def _upload(most: int, unit_bytes: int, message: str) -> Limit:
-    return Limit(most * unit_bytes + FIELDS_BYTES, message % {"most": most})
+def _upload(megabytes: int, message: str) -> Limit:
+    return Limit(megabytes * MEGABYTE + FIELDS_BYTES, message % {"most": megabytes})
 
 
 class SizeMiddleware(MiddlewareMixin):

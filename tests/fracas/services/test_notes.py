@@ -55,7 +55,7 @@ def test_pages_programs_and_broken_empty_or_large_files_are_refused(report, sett
         (picture()[:60], "damaged"),
         (picture()[:33] + picture()[-12:], "damaged"),  # a header and an end, with no pixels
         (b"", "empty"),
-        (b"a" * (2**20 + 1), "larger than 1 MB"),
+        (b"a" * 1_000_001, "larger than 1 MB"),
     ]:
         with pytest.raises(ValidationError, match=why):
             attach(report, upload("door.png", content), user=None)

@@ -4,16 +4,15 @@ import json
 from contextlib import closing
 from http.client import HTTPConnection
 
-from rams_site.security.sizes import MIB
 from tests.support.installation import free_port, wait_for
 
 UPLOAD = {"Content-Type": "multipart/form-data; boundary=edge"}
 
 
-def upload(size_mib):
+def upload(megabytes):
     yield b'--edge\r\nContent-Disposition: form-data; name="failure"\r\n\r\nF1\r\n'
     yield b'--edge\r\nContent-Disposition: form-data; name="file"; filename="door.log"\r\n\r\n'
-    yield from [b"x" * MIB] * size_mib
+    yield from [b"x" * 1_000_000] * megabytes
     yield b"\r\n--edge--\r\n"
 
 
@@ -41,13 +40,13 @@ def test_behind_a_proxy_bodies_are_taken_in_chunks_and_refused_as_they_arrive(ra
     assert post("fleets", iter([b'{"name": ', b'"Line 1"}']))[1]["name"] == "Line 1"
     report = {"reference": "F1", "fleet": "Line 1", "occurred_at": "2024-01-10T08:00:00Z"}
     assert post("failures", json.dumps(report).encode())[0] == 201
-    assert post("attachments", upload(2), **UPLOAD)[1]["size_bytes"] == 2 * MIB
+    assert post("attachments", upload(2), **UPLOAD)[1]["size_bytes"] == 2_000_000
 
     too_large = (413, {"detail": "This file is larger than 2 MB. Nothing was stored."})
     assert post("attachments", upload(40), **UPLOAD) == too_large
     assert post("attachments", b"".join(upload(40)), **UPLOAD) == too_large
     # Announced and never sent: the answer does not wait for it.
     assert post("attachments", b"", **UPLOAD, **{"Content-Length": str(10**12)}) == too_large
-    assert post("imports", upload(21), **UPLOAD)[0] == 411
+    assert post("imports", upload(22), **UPLOAD)[0] == 411
     assert len([path for path in rams.data_dir.glob("media/**/*") if path.is_file()]) == 1
     assert "Traceback" not in web.output

@@ -49,9 +49,9 @@ def test_too_large_an_upload_is_refused_unparsed(report, monkeypatch, path, size
 
 
 def test_an_attachment_of_just_the_limit_is_stored(report):
-    body = {"failure": report.reference, "file": log(MIB)}
+    body = {"failure": report.reference, "file": log(1_000_000)}
     client_as("planner").post(url("attachments"), body, format="multipart")
-    assert Attachment.objects.get().size_bytes == MIB
+    assert Attachment.objects.get().size_bytes == 1_000_000
 
 
 def test_an_import_may_be_uploaded_up_to_the_size_that_can_be_read(settings):
@@ -75,7 +75,7 @@ def test_the_browser_holds_back_too_large_a_file_and_keeps_the_comment(page, rep
     page.goto(f"/admin/fracas/failurereport/{report.pk}/note/")
     sign_in(page, "planner")
     page.fill("[name=text]", "The door's log")
-    for size_bytes, held_back in ((MIB + 1, 1), (MIB, 0)):
+    for size_bytes, held_back in ((1_000_001, 1), (1_000_000, 0)):
         file = {"name": "door.log", "mimeType": "text/plain", "buffer": b"x" * size_bytes}
         page.set_input_files("[name=file]", file)
         expect(page.locator("[name=file]:invalid")).to_have_count(held_back)
