@@ -4,6 +4,7 @@ from calendar import monthrange
 from datetime import UTC, date, datetime
 
 from django.utils import timezone
+from django.utils.formats import date_format
 
 HOUR = 3600.0
 DAY = 24 * HOUR
@@ -15,7 +16,7 @@ def moment(seconds: float) -> datetime:
 
 
 def local_text(seconds: float) -> str:
-    return f"{moment(seconds):%Y-%m-%d %H:%M}"
+    return date_format(moment(seconds), "DATETIME_FORMAT")
 
 
 def midnight(day: date) -> datetime:

@@ -1,4 +1,5 @@
 import pytest
+from django.utils import translation
 
 from fracas import roles
 from fracas.models.alerts import Alert, AlertKind
@@ -69,3 +70,11 @@ def test_the_api_marks_an_alert_read_for_its_user_alone():
     assert answer(client.post(url("alerts", first.pk, "read")))["read"] is True
     assert listed(client, "alerts", "title", read="false", cleared="false") == ["T2 fails often"]
     assert len(listed(client_as("admin"), "alerts", "id", read="false")) == 2
+
+
+def test_dates_in_an_alert_follow_the_reader_and_users_text_stays():
+    values = {"due": "2024-03-05", "month": "2024-02", "tag": "2024-03-05"}
+    raised = Alert(title_template="%(due)s / %(month)s / %(tag)s", values=values)
+    assert raised.title == "5 Mar 2024 / Feb 2024 / 2024-03-05"
+    with translation.override("ko"):
+        assert raised.title == "2024년 3월 5일 / 2024년\N{NO-BREAK SPACE}2월 / 2024-03-05"
