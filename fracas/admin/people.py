@@ -4,20 +4,32 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
-from django.contrib import admin
-from django.contrib.auth import password_validation, update_session_auth_hash
+from django.contrib import admin, messages
+from django.contrib.auth import update_session_auth_hash
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
+from django.utils.html import format_html_join
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminPasswordWidget
 
+from fracas.kit.access import user_of
 from fracas.kit.admin import RecordAdmin, RecordInline
 from fracas.kit.navigation import Section
 from fracas.models.identities import Identity
 from fracas.models.people import Organisation, User
 from fracas.roles import Role
 from fracas.services.identities import save_identity
+from fracas.services.users import save_user
+
+_MAY = {
+    Role.OPERATOR: _("Reports failures, reads meters and swaps parts."),
+    Role.PLANNER: _("Also keeps the equipment, imports files, verifies reports and plans repairs."),
+    Role.ENGINEER: _("Also analyses and closes failures, and keeps tests and system models."),
+    Role.ADMIN: _("Also manages users and sees the service's status."),
+    Role.VIEWER: _("Reads records and figures, and changes nothing."),
+    Role.SUPPLIER: _("Reads and comments on its own fleets and part types."),
+}
 
 
 def _password(**options: Any) -> forms.CharField:
@@ -26,11 +38,19 @@ def _password(**options: Any) -> forms.CharField:
 
 
 class UserForm(forms.ModelForm[User]):
-    new_password = _password(
-        label=_("New password"),
-        help_text=_("Leave empty to keep the present one. With none, a user can only use tokens."),
-    )
+    new_password = _password(label=_("New password"))
     new_password_again = _password(label=_("New password again"))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["role"].help_text = format_html_join(
+            "", "<strong>{}</strong>: {}<br>", ((role.label, may) for role, may in _MAY.items())
+        )
+        self.fields["new_password"].help_text = (
+            _("Leave empty to keep the present one. Setting one ends a lock-out.")
+            if self.instance.pk
+            else _("Tell it to the user, who can change it. A program with a token needs none.")
+        )
 
     def clean(self) -> None:
         super().clean()
@@ -39,11 +59,6 @@ class UserForm(forms.ModelForm[User]):
             self.add_error("organisation", gettext("A supplier needs an organisation."))
         if data.get("new_password") != data.get("new_password_again"):
             self.add_error("new_password_again", gettext("The two passwords differ."))
-        elif data.get("new_password"):
-            try:
-                password_validation.validate_password(data["new_password"], self.instance)
-            except ValidationError as error:
-                self.add_error("new_password", error)
 
 
 class IdentityInline(RecordInline):
@@ -61,9 +76,9 @@ class UserAdmin(RecordAdmin):
     list_filter = ["role", "organisation", "is_active"]
     search_fields = ["username", "full_name", "email"]
     fieldsets = [
-        (None, {"fields": ["username", "full_name", "email", "language"]}),
+        (None, {"fields": ["username", "full_name", "new_password", "new_password_again"]}),
         (_("Access"), {"fields": ["role", "organisation", "is_active"]}),
-        (_("Password"), {"fields": ["new_password", "new_password_again"]}),
+        (_("E-mail and language"), {"fields": ["email", "language"]}),
     ]
     inlines = [IdentityInline]
 
@@ -76,9 +91,16 @@ class UserAdmin(RecordAdmin):
             raise ValidationError(
                 gettext("You cannot take away your own access. Ask another administrator.")
             )
-        if (password := form.cleaned_data["new_password"]) or not change:
-            obj.set_password(password or None)
-        super().save_model(request, obj, form, change)
+        password = form.cleaned_data["new_password"] or None
+        try:
+            save_user(obj, password=password, user=user_of(request))
+        except ValidationError as refusal:
+            if weak := getattr(refusal, "error_dict", {}).get("password"):
+                raise ValidationError({"new_password": weak}) from refusal
+            raise
+        if not (change or password or settings.RAMS_OIDC_ISSUER):
+            message = gettext("%(name)s has no password, so can use a token but cannot sign in.")
+            messages.warning(request, message % {"name": obj.username})
         if is_own and password:
             update_session_auth_hash(request, obj)
 

@@ -1,4 +1,5 @@
 import pytest
+from django.test import Client
 
 from fracas.kit.links import admin_url
 from fracas.models.people import User
@@ -49,3 +50,22 @@ def test_anyone_changes_their_own_password():
     new = {"old_password": make.PASSWORD, "new_password1": PASSWORD, "new_password2": PASSWORD}
     assert client.post("/admin/password_change/", new, follow=True).status_code == 200
     assert User.objects.get().check_password(PASSWORD)
+
+
+def test_a_new_password_ends_a_lock_out(settings):
+    settings.AXES_FAILURE_LIMIT = 1
+    user = make.user("planner")
+
+    def sign_in(password):
+        return Client().post("/admin/login/", {"username": user.username, "password": password})
+
+    sign_in("a guess")
+    assert sign_in(make.PASSWORD).status_code == 429
+    signed_in().post(admin_url(User, "change", user.pk), form(user.username, password=PASSWORD))
+    assert sign_in(PASSWORD).status_code == 302
+
+
+def test_the_form_explains_the_roles_and_warns_of_a_user_who_cannot_sign_in():
+    client = signed_in()
+    assert "Reports failures, reads meters" in words(client.get(admin_url(User, "add")))
+    assert "kim has no password" in words(client.post(admin_url(User, "add"), form(), follow=True))
