@@ -17,6 +17,7 @@ from analysis.models.results import Pending, Scope
 from analysis.recompute.job import jobs
 from fracas.models.imports import ImportRun, Step
 from fracas.models.marks import ChangeMark
+from rams_site.backup import latest
 from rams_site.status.heartbeats import alive
 
 logger = logging.getLogger(__name__)
@@ -42,6 +43,8 @@ class Status:
     pending_computations: int | None
     failed_computations: int | None
     imports_waiting: int | None
+    # None also where no backup has been noted, which is no fault: a site may have its own.
+    latest_backup_age_seconds: float | None
 
     def troubles(self) -> list[str]:
         found = []
@@ -66,7 +69,8 @@ class Status:
             found.append(
                 _("Some computations failed. They run again at the next change, and each night.")
             )
-        if self.database_up and self.broker_up and None in vars(self).values():
+        unread = {name for name, figure in vars(self).items() if figure is None}
+        if self.database_up and self.broker_up and unread - {"latest_backup_age_seconds"}:
             found.append(_("Some figures could not be read. The server's log says why."))
         return found
 
@@ -87,7 +91,7 @@ def read_status() -> Status:
     imports = ImportRun.objects.filter(status__in=running, step=Step.WAITING).exclude(
         queued_at=None
     )
-    marks = ChangeMark.objects.all()
+    marks, backup = ChangeMark.objects.all(), latest.noted()
     return Status(
         version=version("rams"),
         database_up=database_up,
@@ -103,6 +107,7 @@ def read_status() -> Status:
         pending_computations=read(pending.values("job", "subject_id").distinct().count),
         failed_computations=read(failed_scopes().count),
         imports_waiting=read(imports.count),
+        latest_backup_age_seconds=backup.age_seconds if backup else None,
     )
 
 

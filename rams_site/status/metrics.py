@@ -28,6 +28,7 @@ _HELP = {
     "pending_computations": "Computations that are queued or running.",
     "failed_computations": "Computations whose latest attempt failed.",
     "imports_waiting": "Imports that no worker has taken up.",
+    "latest_backup_age_seconds": "The time since the latest `rams backup`.",
 }
 
 

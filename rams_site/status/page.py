@@ -13,6 +13,7 @@ from fracas.kit.numbers import number
 from fracas.kit.panels import Context
 from fracas.kit.views import Page, paged
 from fracas.roles import ADMINS
+from rams_site.status import set_up
 from rams_site.status.figures import failed_scopes, read_status
 
 
@@ -32,6 +33,8 @@ class StatusPage(Page):
             stale_for=_duration(status.oldest_stale_result_age_seconds),
             embedded_database=settings.RAMS_EMBEDDED_DATABASE,
             embedded_broker=settings.RAMS_EMBEDDED_BROKER,
+            backups=set_up.backups(),
+            setting=set_up.site(),
             page=page,
             failed=_with_subjects(list(page)),
         )
@@ -41,7 +44,7 @@ def _duration(seconds: float | None) -> str | None:
     if seconds is None:
         return None
     if seconds == 0:
-        return gettext("None")
+        return gettext("No wait")
     if seconds < 120:
         return gettext("%(seconds)s s") % {"seconds": number(seconds)}
     if seconds < 7200:

@@ -2,7 +2,6 @@
 
 from functools import lru_cache
 from typing import Any
-from urllib.parse import urlsplit
 
 import segno
 from django import forms
@@ -17,11 +16,11 @@ from fracas.kit.navigation import Entry, Section
 from fracas.kit.panels import Button, Context
 from fracas.lookup import in_use, lineage_on
 from fracas.models.register import Equipment, EquipmentType, Fleet
+from fracas.site_address import is_loopback
 from fracas.views.operators.base import Keyed, OperatorPage, page_url
 
 LABELS_ON_A_SHEET = 21
 SHEETS_AT_ONCE = 20
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 class LabelsForm(forms.Form):
@@ -53,9 +52,7 @@ class LabelsPage(OperatorPage):
 
     def get_context_data(self, **kwargs: Any) -> Context:
         form, site = LabelsForm(self.request.GET, label_suffix=""), self._site()
-        context = super().get_context_data(
-            form=form, site=site, unreachable=urlsplit(site).hostname in _LOOPBACK
-        )
+        context = super().get_context_data(form=form, site=site, unreachable=is_loopback(site))
         if not form.is_valid():
             return context
         rows, batch = form.chosen(), form.cleaned_data["batch"] or 0
@@ -77,7 +74,7 @@ class LabelsPage(OperatorPage):
 
     def _site(self) -> str:
         """The site's own address where one is set, else the one that this page was opened at."""
-        if urlsplit(settings.RAMS_BASE_URL).hostname in _LOOPBACK:
+        if is_loopback(settings.RAMS_BASE_URL):
             return self.request.build_absolute_uri("/").rstrip("/")
         return str(settings.RAMS_BASE_URL)
 

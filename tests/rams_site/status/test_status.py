@@ -1,24 +1,28 @@
 """Real workers, beat and brokers are in test_deployment.py."""
 
+import signal
 from datetime import timedelta
 from importlib.metadata import version
 from uuid import uuid4
 
 import psycopg
 import pytest
+from django.core.management import call_command
 from django.db import OperationalError, connection
 from django.utils import timezone
 
 from analysis.models.results import Pending, Scope
 from analysis.recompute.runner import run_until_current
+from fracas.models.alerts import AlertMail
 from fracas.models.imports import ImportRun, Step
 from fracas.models.marks import ChangeMark
+from fracas.services.alerts import raise_alert
 from rams_site.models import Heartbeat
 from rams_site.status import figures
 from tests import factories as make
 from tests.support.api import client_as
 from tests.support.metrics import samples
-from tests.support.pages import signed_in
+from tests.support.pages import signed_in, words
 
 pytestmark = pytest.mark.django_db
 
@@ -30,7 +34,8 @@ def heard(service, seconds_ago=-3600):
 
 
 @pytest.fixture
-def scrape():
+def scrape(settings, tmp_path):
+    settings.RAMS_DATA_DIR = tmp_path
     ChangeMark.objects.all().delete()  # the migrations leave some
     Pending.objects.all().delete()
     client = client_as("viewer")
@@ -55,7 +60,7 @@ def test_an_idle_service_has_nothing_waiting(scrape):
         "imports_waiting": 0,
     }
     page = signed_in("admin").get("/admin/status/").text
-    assert "Everything is running" in page
+    assert all(text in page for text in ("Everything is running", "No wait", "No backup of"))
     assert f"RAMS {version('rams')}" in page
     assert 'href="/admin/status/"' in signed_in("admin", username="second").get("/admin/").text
 
@@ -125,3 +130,32 @@ def test_the_page_is_for_administrators_and_the_metrics_for_all_but_suppliers(cl
     engineer = signed_in("engineer")
     assert engineer.get("/metrics").status_code == 200
     assert engineer.get("/admin/status/").status_code == 403
+
+
+def test_the_latest_backup_is_shown_and_called_old_after_a_week(scrape, tmp_path, monkeypatch):
+    monkeypatch.setattr(signal, "signal", lambda *handler: None)
+    call_command("backup", tmp_path / "night.zip")
+    admin, later = signed_in("admin"), timezone.now() + timedelta(days=8)
+    page = words(admin.get("/admin/status/"))
+    assert f"{tmp_path}/night.zip" in page
+    assert f"RAMS_DATA_DIR={tmp_path} " in page
+    assert "over a week ago" not in page
+    monkeypatch.setattr(timezone, "now", lambda: later)
+    assert "over a week ago" in words(admin.get("/admin/status/"))
+    assert scrape()["latest_backup_age_seconds"] == pytest.approx(8 * 86_400, abs=300)
+
+
+def test_an_address_that_phones_cannot_use_and_mail_that_waits_are_pointed_out(settings):
+    admin, warnings = signed_in("admin"), ("No phone can open", "unencrypted", "Relay denied")
+    for address, expected in (
+        ("http://127.0.0.1:8000", ["No phone can open"]),
+        ("http://rams.example.org", ["unencrypted"]),
+        ("https://rams.example.org", []),
+    ):
+        settings.RAMS_BASE_URL = address
+        page = words(admin.get("/admin/status/"))
+        assert [one for one in warnings if one in page] == expected
+    alert = raise_alert(key="1", kind="pattern", title="Rising", link="/admin/")
+    AlertMail.objects.create(alert=alert, user=admin.user, error="Relay denied")
+    settings.RAMS_SEND_MAIL = True
+    assert "Relay denied" in words(admin.get("/admin/status/"))
