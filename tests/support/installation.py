@@ -37,6 +37,12 @@ def free_port():
             return port
 
 
+def copy_data(source, data_dir):
+    data_dir.mkdir(exist_ok=True)
+    # Not shutil, which would lose the files' owners.
+    subprocess.run(["cp", "-a", f"{source}/.", data_dir], check=True)
+
+
 def living(processes):
     alive = []
     for process in processes:
@@ -181,16 +187,8 @@ def new_rams():
         yield installation
 
 
-@pytest.fixture(scope="session")
-def migrated_data_dir():
-    with scratch_installation() as installation:
-        installation.run("migrate")
-        yield installation.data_dir
-
-
 @pytest.fixture
 def rams(new_rams, migrated_data_dir):
     """An installation with an empty database: `rams.up()`, `rams.run(…)`, `rams.json(…)`."""
-    # Not shutil, which would lose the files' owners.
-    subprocess.run(["cp", "-a", migrated_data_dir, new_rams.data_dir], check=True)
+    copy_data(migrated_data_dir, new_rams.data_dir)
     return new_rams

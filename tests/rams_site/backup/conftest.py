@@ -1,9 +1,7 @@
-import subprocess
-
 import pytest
 
 from tests.support.backups import FIRST_BACKUP
-from tests.support.installation import scratch_installation
+from tests.support.installation import copy_data, scratch_installation
 
 
 @pytest.fixture(scope="session")
@@ -23,5 +21,5 @@ def present_backup(first_restored):
 @pytest.fixture
 def rams_in_use(new_rams, first_restored):
     """An installation that holds the first backup's records."""
-    subprocess.run(["cp", "-a", first_restored.data_dir, new_rams.data_dir], check=True)
+    copy_data(first_restored.data_dir, new_rams.data_dir)
     return new_rams
