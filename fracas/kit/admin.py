@@ -12,6 +12,7 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.urls import URLPattern, path
 from django.utils.text import capfirst
+from django_stubs_ext import StrOrPromise
 from unfold import admin as unfold
 from unfold.mixins import BaseModelAdminMixin
 
@@ -63,9 +64,8 @@ class Guard(BaseModelAdminMixin):  # type: ignore[misc]
         field = super().formfield_for_dbfield(db_field, request, **kwargs)
         if isinstance(db_field, models.TextField) and field:
             field.widget.attrs["rows"] = 3
-        if field and hasattr(field.widget, "can_delete_related"):
-            widget = field.widget
-            widget.can_delete_related = widget.can_change_related = widget.can_view_related = False
+        if field and hasattr(field.widget, "can_add_related"):
+            field.widget.template_name = "kit/picker.html"
         return field
 
 
@@ -78,6 +78,8 @@ class RecordAdmin(Guard, unfold.ModelAdmin):  # type: ignore[misc]
     section: ClassVar[Section | None] = None
     icon = "table"
     order = 50
+    # What these records are and what they are for, in a sentence above their list.
+    about: StrOrPromise = ""
     # Whether each record has a page of panels, and the fields that head it.
     has_page = False
     facts: Sequence[str] = ()

@@ -19,7 +19,7 @@ from fracas.roles import ADMINS, EVERYONE, Role, Roles
 
 
 class Section(models.TextChoices):
-    OVERVIEW = "overview", _("Overview")
+    OVERVIEW = "overview", ""  # it has no heading, and is never folded
     DEPOT = "depot", _("At the depot")
     FAILURES = "failures", _("Investigate failures")
     FLEETS = "fleets", _("Follow the fleets")
@@ -38,7 +38,7 @@ _OWN_JOBS = {
     Role.ENGINEER: {Section.FAILURES, Section.CONTRACTS, Section.SYSTEMS},
     Role.SUPPLIER: {Section.FAILURES, Section.FLEETS, Section.CONTRACTS},
     Role.VIEWER: {Section.FAILURES, Section.FLEETS, Section.CONTRACTS},
-    Role.ADMIN: {Section.FLEETS, Section.DATA, Section.SETUP},
+    Role.ADMIN: {Section.FLEETS, Section.DATA},
 }
 
 
@@ -81,7 +81,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         if request.path == url or (url != home and request.path.startswith(url))
     ]
     current = max(above, key=len, default=None)
-    unfolded = {Section.OVERVIEW, *_OWN_JOBS[Role(user.role)]}
+    unfolded = _OWN_JOBS[Role(user.role)]
     sections = []
     for section in Section:
         items = [
@@ -96,5 +96,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
         ]
         if items:
             is_open = section in unfolded or any(item["current"] for item in items)
-            sections.append({"title": section.label, "items": items, "open": is_open})
+            sections.append(
+                {"name": section.value, "title": section.label, "items": items, "open": is_open}
+            )
     return sections

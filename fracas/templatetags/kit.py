@@ -55,10 +55,10 @@ def button(text: str, url: str, symbol: str = "", primary: bool = False) -> str:
 
 @register.simple_block_tag
 def card(content: str, title: str = "", hint: str = "", url: str = "", more: str = "") -> str:
-    return render_to_string(
-        "kit/card.html",
-        {"content": content, "title": title, "hint": hint, "url": url, "more": more},
-    )
+    head = {"title": title, "hint": hint, "url": url, "more": more}
+    # Bounds are explained once in a card, however many of its figures have them.
+    body = {"content": content, "has_bounds": '<p class="r-bounds">' in content}
+    return render_to_string("kit/card.html", head | body)
 
 
 @register.simple_block_tag

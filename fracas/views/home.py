@@ -8,7 +8,7 @@ from fracas import roles
 from fracas.kit.access import user_of, visible
 from fracas.kit.links import admin_url
 from fracas.kit.navigation import Entry, Section
-from fracas.kit.panels import HOME, Context, Panel
+from fracas.kit.panels import HOME, Button, Context, Panel
 from fracas.kit.views import PanelPage
 from fracas.models.failures import FailureReport
 from fracas.models.parts import PartType
@@ -22,7 +22,8 @@ def _first_steps(request: HttpRequest, record: None) -> Context | None:
         return None if has_any else {"steps": []}
     if MonthlyTotal.objects.exists():
         return None
-    has_usage = Reading.objects.exists() or Equipment.objects.filter(hours_per_day__gt=0).exists()
+    has_two_readings = Reading.objects.order_by()[1:].exists()
+    has_usage = has_two_readings or Equipment.objects.filter(hours_per_day__gt=0).exists()
     steps = [
         (
             Fleet.objects.exists(),
@@ -46,7 +47,7 @@ def _first_steps(request: HttpRequest, record: None) -> Context | None:
             FailureReport.objects.exists(),
             _("Report a failure"),
             _("The figures follow within seconds."),
-            admin_url(FailureReport, "add"),
+            reverse("operator-report"),
         ),
     ]
     if all(done for done, *_rest in steps):
@@ -54,6 +55,15 @@ def _first_steps(request: HttpRequest, record: None) -> Context | None:
     return {"steps": steps, "import_url": reverse("import"), "is_empty": not Fleet.objects.exists()}
 
 
-URLS = [path("admin/", PanelPage.as_view(title=_("Overview")), name="home")]
+URLS = [path("admin/", PanelPage.as_view(title=_("Home")), name="home")]
 ENTRIES = [Entry(Section.OVERVIEW, _("Home"), "home", "home", order=0)]
 PANELS = [Panel(HOME, "first-steps", "home/first_steps.html", _first_steps, order=0)]
+BUTTONS = [
+    Button(
+        HOME,
+        _("Report a failure"),
+        "smartphone",
+        lambda request, record: reverse("operator-report"),
+        roles=roles.OPERATORS,
+    )
+]

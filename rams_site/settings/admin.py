@@ -37,6 +37,6 @@ UNFOLD = {
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/rams/icon.svg"}],
     "SHOW_VIEW_ON_SITE": False,
     "COLORS": {"primary": _BLUES},
-    "STYLES": ["/static/rams/frame.css", "/static/rams/kit.css", "/static/rams/print.css"],
+    "STYLES": [f"/static/rams/{name}.css" for name in ("languages", "frame", "kit", "print")],
     "SCRIPTS": ["/static/rams/frame.js", "/static/rams/charts.js"],
 }
