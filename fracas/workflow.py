@@ -31,6 +31,18 @@ ANALYSIS = ["mechanism", "cause", "problem"]
 TRIAGE = ["mode", "part_type", *CLASSIFICATION, *ANALYSIS, *SCHEDULE, "repair"]
 
 
+_PURPOSES = {
+    State.VERIFIED: _("Confirm that this is a real failure and is not reported already."),
+    State.ANALYSED: _("Decide whether it counts, who answers for it and what caused it."),
+    State.CORRECTED: _("Say what was done and when the equipment was restored."),
+    State.CLOSED: _("Nothing more is to be done. It goes on counting as it is classified."),
+    State.DUPLICATE: _("The original counts, and this report no longer does."),
+    State.CANCELLED: _("For a report made in error. It is kept, but counts nowhere."),
+    State.REOPENED: _("It goes back to be verified or analysed again."),
+}
+_SHORT_PURPOSE = _("A minor failure that is not dangerous needs no analysis and no repair.")
+
+
 @dataclass(frozen=True)
 class Move:
     sources: tuple[State, ...]
@@ -42,6 +54,10 @@ class Move:
     needs_reason: bool = False
     # The path of a minor failure, past analysis and repair.
     is_short: bool = False
+
+    @property
+    def purpose(self) -> StrOrPromise:
+        return _SHORT_PURPOSE if self.is_short else _PURPOSES[self.to]
 
 
 _UNJUDGED = (State.REPORTED, State.VERIFIED, State.REOPENED)
@@ -61,7 +77,19 @@ MOVES = [
         State.ANALYSED,
         ENGINEERS,
         _("Analyse"),
-        ("mode", "part_type", "detection", *ANALYSIS, *CLASSIFICATION),
+        (
+            *CLASSIFICATION[:5],
+            "safety",
+            "mode",
+            "cause",
+            "no_fault_found",
+            "part_type",
+            "problem",
+            "mechanism",
+            "detection",
+            "origin",
+            "detected",
+        ),
     ),
     Move((State.ANALYSED,), State.CORRECTED, PLANNERS, _("Record the repair"), tuple(REPAIR)),
     Move((State.CORRECTED,), State.CLOSED, ENGINEERS, pgettext_lazy("workflow step", "Close")),

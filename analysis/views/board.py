@@ -24,6 +24,7 @@ from fracas.models.actions import ActionState, CorrectiveAction, Rollout
 from fracas.models.failures import FailureQuerySet, FailureReport
 from fracas.models.problems import Problem
 from fracas.models.register import Fleet
+from fracas.roles import OPERATORS
 from fracas.times import midnight
 from fracas.validators import plausible
 
@@ -70,6 +71,8 @@ class BoardPage(Page):
             return super().get_context_data(form=form)
         fleet, first, last = map(form.cleaned_data.__getitem__, ("fleet", "first", "last"))
         reports = FailureReport.objects.visible_to(self.user)
+        if not (reports.exists() or Problem.objects.visible_to(self.user).exists()):
+            return super().get_context_data(is_unused=True, may_report=self.user.role in OPERATORS)
         reports = reports.in_fleet(fleet.pk) if fleet else reports
         scope = {"in_fleet": fleet.pk} if fleet else {}
         period = {
@@ -136,10 +139,11 @@ def _queue(reports: FailureQuerySet, name: str, scope: Context) -> Context:
     """Whatever the period: an old report that still waits matters most."""
     order = "-occurred_at" if name == "new" else "occurred_at"
     shown: QuerySet[FailureReport] = reports.select_related("equipment", "fleet", "mode")
+    count = reports.count()
     return {
-        "count": reports.count(),
+        "count": count,
         "reports": shown.order_by(order)[:_MOST_WAITING],
-        "url": admin_url(FailureReport, "changelist", queue=name, **scope),
+        "url": admin_url(FailureReport, "changelist", queue=name, **scope) if count else "",
     }
 
 

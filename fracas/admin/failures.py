@@ -25,7 +25,7 @@ from fracas.search.reports import FoundReports
 from fracas.services import rights
 from fracas.services.failures import save_failure
 from fracas.services.triage import MOST_REPORTS, triage
-from fracas.views.workflow.base import offered
+from fracas.views.workflow.fields import hint_of, offered
 from fracas.views.workflow.problem import new_problem_url
 from fracas.views.workflow.triage import tell_outcome, triage_url
 from fracas.workflow import ANALYSIS, CLASSIFICATION, SCHEDULE
@@ -41,13 +41,15 @@ _SECTIONS = [
 
 
 class WorkflowAdmin(RecordAdmin):
-    """Offers, as an owner or assignee, only those who can be given work."""
+    """Explains its terms, and offers as an owner or assignee only those who can be given work."""
 
     def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, *args, **kwargs)
         for field in self.opts.fields:
-            if field.related_model is User and field.name in form.base_fields:
-                form.base_fields[field.name].queryset = offered(field, obj)
+            if shown := form.base_fields.get(field.name):
+                shown.help_text = hint_of(field)
+                if field.related_model is User:
+                    shown.queryset = offered(field, obj)
         return form
 
 

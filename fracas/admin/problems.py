@@ -78,6 +78,10 @@ class ProblemAdmin(WorkflowAdmin):
         rows: QuerySet[Any] = super().get_queryset(request).annotate(recurred=recurred)
         return rows
 
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        """A problem is opened before it is understood, so the analysis comes later."""
+        return self.fieldsets if obj else self.fieldsets[:-1]
+
     def get_facts(self, request: HttpRequest, record: Problem) -> list[tuple[Any, Any]]:
         state = _problem_badge(record, record.recurrences().exists())
         return [(_("State"), state), *super().get_facts(request, record)]

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fracas.files.writing import OutputTable
 from fracas.kit.access import user_of, visible
-from fracas.kit.links import admin_url, will_link
+from fracas.kit.links import admin_url
 from fracas.kit.navigation import Entry, Section
 from fracas.kit.panels import HOME, Context, Panel
 from fracas.kit.views import Crumb, Page, paged
@@ -23,6 +23,30 @@ from fracas.services.alerts import mark_read
 
 _ON_THE_HOME_PAGE = 4
 _MOST_IN_AN_ADDRESS = 300
+
+# The other kinds' titles say it all.
+_MEANINGS = {
+    AlertKind.PATTERN.value: _(
+        "More failures of one kind than chance would explain. If they have one cause, group them "
+        "into a problem."
+    ),
+    AlertKind.REPEAT.value: _(
+        "The same fault came back soon after its repair, which may have missed the cause."
+    ),
+    AlertKind.ROGUE_SERIAL.value: _(
+        "One part fails far more than others of its type. Consider taking it out of use."
+    ),
+    AlertKind.BAD_ACTOR.value: _(
+        "One train fails far more than others like it. Look for a cause on that train."
+    ),
+    AlertKind.RECURRENCE.value: _(
+        "A failure that was thought solved has happened again. Reopen the problem, unless the "
+        "cause is another."
+    ),
+    AlertKind.QUIET_METER.value: _(
+        "A meter has not been read for unusually long. Enter a reading, or retire the equipment."
+    ),
+}
 
 
 class Choices(forms.Form):
@@ -56,6 +80,7 @@ class InboxPage(Page):
 
     def get_context_data(self, **kwargs: Any) -> Context:
         alerts = self._chosen()
+        page = paged(self.request, alerts.with_read(self.user))
         header = [_("Raised"), _("Kind"), _("Alert"), _("Detail"), _("Cleared")]
         rows = (
             (one.raised_at, one.get_kind_display(), one.title, one.detail, one.cleared_at)
@@ -63,9 +88,9 @@ class InboxPage(Page):
         )
         return super().get_context_data(
             form=self.form,
-            page=paged(self.request, alerts.with_read(self.user)),
+            page=page,
             newest_unread=alerts.unread(self.user).aggregate(newest=Max("pk"))["newest"],
-            export=OutputTable(header, rows, _("Inbox")),
+            export=OutputTable(header, rows, _("Inbox")) if page else None,
             **kwargs,
         )
 
@@ -96,9 +121,9 @@ class AlertPage(Page):
         ids = [str(pk) for pk in reports.values_list("pk", flat=True)[: _MOST_IN_AN_ADDRESS + 1]]
         list_url = admin_url(FailureReport, "changelist", id__in=",".join(ids))
         page = paged(self.request, reports.select_related("equipment", "fleet", "mode"))
-        will_link(self.request, page, "equipment", "fleet")
         return super().get_context_data(
             alert=self.alert,
+            meaning=_MEANINGS.get(self.alert.kind),
             page=page,
             list_url=list_url if len(ids) <= _MOST_IN_AN_ADDRESS else "",
             **kwargs,

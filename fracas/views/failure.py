@@ -2,13 +2,15 @@
 
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext
 
 from fracas.kit.access import user_of, visible
 from fracas.kit.panels import Context, Panel
 from fracas.kit.values import described
 from fracas.models.failures import FailureReport, State
 from fracas.models.parts import Installation
-from fracas.workflow import CLASSIFICATION, REPAIR, SCHEDULE, moves_from
+from fracas.roles import Role
+from fracas.workflow import CLASSIFICATION, REPAIR, SCHEDULE, Move, moves_from
 
 _EVENT = ["description", "mode", "location", "detection", "delay_minutes", "service_cancelled"]
 _FINDING = ["part", "part_type", "mechanism", "cause", *CLASSIFICATION]
@@ -20,15 +22,22 @@ def _progress(request: HttpRequest, report: FailureReport) -> Context:
     for state in report.steps.values_list("to_state", flat=True):
         passed = {State.REPORTED.value} if state == State.REOPENED else passed | {state}
     stops = _PATH if report.state in _PATH else [*_PATH, State(report.state)]
-    role = user_of(request).role
+    role, moves = user_of(request).role, moves_from(report.state)
+    onward = next((move for move in moves if move.to in _PATH), None)
     return {
         "stops": [(stop.label, stop in passed, stop == report.state) for stop in stops],
         "moves": [
             (move.title, reverse("step", args=[report.pk, move.to]), move.to in _PATH)
-            for move in moves_from(report.state)
+            for move in moves
             if role in move.roles
         ],
+        "waits_for": onward and role not in onward.roles and _next_hand(onward),
     }
+
+
+def _next_hand(move: Move) -> str:
+    role = Role.PLANNER if Role.PLANNER in move.roles else Role.ENGINEER
+    return gettext("Next step: %(step)s (%(role)s)") % {"step": move.title, "role": role.label}
 
 
 def _details(request: HttpRequest, report: FailureReport) -> Context:

@@ -81,7 +81,7 @@ class Keyed(forms.CharField):
             return None
         if (found := by_key(self.rows.all(), self.key, text)) is None:
             names = {"kind": self.rows.model._meta.verbose_name, "name": text}
-            raise ValidationError(_("There is no %(kind)s “%(name)s”.") % names)
+            raise ValidationError(_("There is no %(kind)s “%(name)s”.") % names, code="unknown")
         return found
 
 
@@ -115,6 +115,7 @@ class OperatorPage(Page):
             "title": self.get_title(),
             "tab": self.tab,
             "owner": owner_of(self.user),
+            "may_add": self.user.role in roles.PLANNERS,
             "zone": settings.TIME_ZONE,
             "now_ms": str(round(1000 * timezone.now().timestamp())),
             **kwargs,

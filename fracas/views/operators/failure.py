@@ -13,7 +13,7 @@ from fracas.kit.navigation import Entry, Section
 from fracas.kit.panels import Context
 from fracas.models.codes import Code, CodeKind
 from fracas.models.failures import FailureReport
-from fracas.models.register import Equipment
+from fracas.models.register import Equipment, Fleet
 from fracas.services.failures import save_failure
 from fracas.services.notes import attach, check_upload
 from fracas.views.operators.base import Answer, Fields, Keyed, Number, SendingPage, TimedForm
@@ -24,6 +24,7 @@ SYMPTOMS_IN_SIGHT = 7
 
 class FailureForm(TimedForm):
     equipment = Keyed(Equipment.objects, "tag")
+    fleet = forms.ModelChoiceField(Fleet.objects.all(), required=False)
     # Not only the active ones: a mode may be withdrawn while a report waits on a phone.
     mode = forms.ModelChoiceField(Code.objects.filter(kind=CodeKind.MODE), required=False)
     description = forms.CharField(required=False)
@@ -32,7 +33,16 @@ class FailureForm(TimedForm):
     service_cancelled = forms.BooleanField(required=False)
 
     def clean(self) -> None:
-        if not (self.data.get("mode") or self.cleaned_data.get("description")):
+        given = self.cleaned_data
+        is_described = self.data.get("mode") or given.get("description")
+        # A failure must not go unreported because nobody has entered its equipment.
+        if given.get("fleet") and self.has_error("equipment", "unknown"):
+            del self.errors["equipment"]
+            tag = _("Tag given: %(tag)s") % {"tag": self.data["equipment"].strip()}
+            given["description"] = f"{tag}\n{given.get('description', '')}".strip()
+        else:
+            given["fleet"] = None
+        if not is_described:
             raise ValidationError({"description": _("Pick a symptom, or say what is wrong.")})
 
 
@@ -46,6 +56,8 @@ class ReportPage(SendingPage):
         symptoms = sorted(modes, key=lambda mode: rank.get(mode.pk, len(rank)))
         return super().get_context_data(
             tag=self.asked("equipment"),
+            has_equipment=Equipment.objects.exists(),
+            fleets=Fleet.objects.visible_to(self.user),
             symptoms=symptoms[:SYMPTOMS_IN_SIGHT],
             more_symptoms=sorted(symptoms[SYMPTOMS_IN_SIGHT:], key=str),
         )

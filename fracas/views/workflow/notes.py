@@ -28,7 +28,8 @@ from fracas.services.notes import (
     remove_attachment,
 )
 from fracas.services.writing import writing
-from fracas.views.workflow.base import FormPage, reason_field
+from fracas.views.workflow.base import FormPage
+from fracas.views.workflow.fields import reason_field
 
 
 class NoteForm(forms.Form):

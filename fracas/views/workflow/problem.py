@@ -20,7 +20,8 @@ from fracas.models.problems import WHYS, Method, Problem
 from fracas.models.register import lineage_at
 from fracas.roles import ENGINEERS
 from fracas.services.problems import move_problem, obstacles
-from fracas.views.workflow.base import FormPage, reason_field
+from fracas.views.workflow.base import FormPage
+from fracas.views.workflow.fields import reason_field
 
 _REPORTS_ON_A_PAGE = 10
 _NOTES = {
@@ -76,7 +77,13 @@ def _recurrence(request: HttpRequest, problem: Problem) -> Context | None:
 
 
 def _analysis(request: HttpRequest, problem: Problem) -> Context:
-    return {"notes": described(request, problem, _NOTES[problem.method])}
+    may_edit = Problem.allows(user_of(request).role, "change") and not problem.closed_at
+    return {
+        "notes": described(request, problem, _NOTES[problem.method]),
+        "edit_url": may_edit
+        and not problem.root_cause
+        and admin_url(Problem, "change", problem.pk),
+    }
 
 
 def _reports(request: HttpRequest, problem: Problem) -> Context:

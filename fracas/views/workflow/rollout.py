@@ -19,7 +19,8 @@ from fracas.models.actions import ActionState, CorrectiveAction, Rollout
 from fracas.models.register import Equipment, Fleet, Lineage
 from fracas.services.actions import roll_out
 from fracas.validators import past
-from fracas.views.workflow.base import FormPage, time_input
+from fracas.views.workflow.base import FormPage
+from fracas.views.workflow.fields import time_input
 
 
 class RolloutForm(forms.Form):
@@ -38,6 +39,7 @@ class RolloutForm(forms.Form):
     fleet = forms.ModelChoiceField(
         Fleet.objects.all(),
         label=_("Or a whole fleet"),
+        empty_label=_("Not given"),
         help_text=_("Its topmost members today, such as its trainsets."),
         required=False,
     )

@@ -25,23 +25,12 @@ from fracas.services.refusals import Conflict
 from fracas.services.rights import may_set
 from fracas.services.steps import find_move, take_step
 from fracas.services.versions import changed_fields
-from fracas.views.workflow.base import FormPage, plain_field, reason_field
+from fracas.views.workflow.base import FormPage
+from fracas.views.workflow.fields import ReferenceField, plain_field, reason_field
 from fracas.workflow import Move, missing_facts
 
 _NEAR = timedelta(days=7)
 _MOST_CANDIDATES = 10
-
-
-class ReferenceField(forms.ModelChoiceField[FailureReport]):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(
-            FailureReport.objects.all(),
-            label=_("The original's reference"),
-            to_field_name="reference",
-            widget=forms.TextInput({"list": "candidates", "autocomplete": "off"}),
-            error_messages={"invalid_choice": _("There is no report with this reference.")},
-            **options,
-        )
 
 
 class StepPage(FormPage):
@@ -110,6 +99,7 @@ class StepPage(FormPage):
         names = ["occurred_at", "equipment", "fleet", "mode", "description", "part", "cause"]
         return super().get_context_data(
             facts=described(self.request, self.record, [*names, "repair"]),
+            purpose=self.move.purpose,
             needs=self._lacking().values(),
             candidates=_candidates(self.record) if self.move.to == State.DUPLICATE else [],
             **kwargs,

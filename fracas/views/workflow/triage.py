@@ -19,8 +19,7 @@ from fracas.models.failures import FailureReport, State
 from fracas.roles import PLANNERS
 from fracas.services.rights import may_set
 from fracas.services.triage import MOST_REPORTS, triage
-from fracas.views.workflow.base import plain_field, reason_field
-from fracas.views.workflow.steps import ReferenceField
+from fracas.views.workflow.fields import ReferenceField, plain_field, reason_field
 from fracas.workflow import MOVES, TRIAGE
 
 _AS_IT_IS = [("", _("Leave as it is"))]
@@ -46,17 +45,21 @@ class TriageForm(forms.Form):
         self.fields["to"] = forms.ChoiceField(
             label=_("New state"), choices=_AS_IT_IS + states, required=False
         )
-        self.fields["duplicate_of"] = ReferenceField(required=False)
+        self.fields["duplicate_of"] = ReferenceField(
+            required=False, help_text=_("Only for duplicates.")
+        )
         for name in TRIAGE:
             if may_set(role, name):
                 self.fields[name] = self._optional(name)
         self.fields["reason"] = reason_field(required=False)
 
     def _optional(self, name: str) -> forms.Field:
-        field: Any = plain_field(FailureReport._meta.get_field(name), required=False, help_text="")
+        field: Any = plain_field(FailureReport._meta.get_field(name), required=False)
         if isinstance(field, forms.BooleanField):
             answers = [*_AS_IT_IS, ("true", _("Yes")), ("false", _("No"))]
-            return forms.NullBooleanField(label=field.label, widget=forms.Select(choices=answers))
+            return forms.NullBooleanField(
+                label=field.label, help_text=field.help_text, widget=forms.Select(choices=answers)
+            )
         if isinstance(field, forms.ModelChoiceField):
             field.empty_label = _AS_IT_IS[0][1]
         elif isinstance(field, forms.ChoiceField):

@@ -28,7 +28,8 @@ def test_each_bar_opens_to_exactly_the_reports_that_it_counted():
     make.failure(make.equipment("X1"), "2024-01-05", **door)
     client = signed_in("viewer")
     board = client.get(BOARD, {"fleet": fleet.pk, "first": "2024-01-01", "last": "2024-01-31"})
-    assert "Failures in the period 3 12 delay minutes To verify 5 To classify 4" in words(board)
+    for figure in ("Failures in the period 3 12 delay minutes", "To verify 5 ", "To classify 4 "):
+        assert figure in words(board)
     assert f"{flow.DOOR} 2 67% Not given 1 100%" in words(board)
     exported = b"".join(client.get(BOARD + href(board, "CSV"))).decode()
     assert f"Delay minutes by mode,{flow.DOOR},2,12" in exported
@@ -65,3 +66,10 @@ def test_a_bad_period_is_refused_and_shows_no_figures():
     board = signed_in("viewer").get(BOARD, {"first": "2024-02-01", "last": "2024-01-01"})
     assert "must end after it starts" in words(board)
     assert "Failures in the period" not in words(board)
+
+
+def test_with_no_reports_the_board_says_what_it_is_for():
+    for role, may_report in (("planner", True), ("viewer", False)):
+        page = signed_in(role).get(BOARD).text.partition('<main class="r-page"')[2]
+        assert "No failure has been reported yet" in page
+        assert ('href="/report/"' in page) == may_report

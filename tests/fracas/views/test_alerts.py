@@ -35,6 +35,7 @@ def test_opening_an_alert_reads_it_and_leads_to_its_reports():
     assert "<b>T1" not in inbox.text
     page = client.get(raised.get_absolute_url())
     assert "Alerts 1" in words(page)
+    assert "Look for a cause on that train." in words(page)
     as_list = words(client.get(href(page, "Work on them")))
     assert behind.reference in as_list
     assert other.reference not in as_list

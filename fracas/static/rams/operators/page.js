@@ -128,6 +128,14 @@ async function submit(event) {
   }
   form.inert = false;
   form.ariaBusy = null;
+  focusOutcome();
+}
+
+// An inert form drops the focus, and a keyboard would start again from the top of the page.
+function focusOutcome() {
+  const places = ["#form [data-field] [data-remark]:not(.good)", "#form [data-remark]", "#stored > *", "#trouble > :not([hidden])"];
+  const outcome = places.map((place) => document.querySelector(place)).find(Boolean);
+  if (outcome) Object.assign(outcome, { tabIndex: -1 }).focus({ preventScroll: true });
 }
 
 async function resume() {

@@ -11,7 +11,7 @@ from fracas.models.failures import FailureReport
 from fracas.models.usage import Reading
 from fracas.views.operators.base import owner_of
 from tests import factories as make
-from tests.support.pages import signed_in, words
+from tests.support.pages import href, signed_in, words
 
 PAGES = ["", "readings/", "swap/", "labels/", "equipment/"]
 REPORT = {"equipment": "t101", "description": "Noise"}
@@ -109,3 +109,27 @@ def test_a_reading_takes_either_decimal_mark_unless_it_is_in_doubt(depot, operat
     answer = send(operator, {f"meter-{depot.trains[0].pk}-km": typed}, "readings/").json()
     assert Reading.objects.values_list("value", flat=True).first() == value
     assert bool(answer["errors"]) == (value is None)
+
+
+def test_a_tag_that_nobody_has_entered_is_reported_on_the_chosen_fleet(depot, operator):
+    for tag in ("X9", "T101"):
+        send(operator, REPORT | {"equipment": tag, "fleet": str(depot.fleet.pk)})
+    stored = FailureReport.objects.order_by("pk").values_list("equipment", "fleet", "description")
+    assert list(stored) == [
+        (None, depot.fleet.pk, "Tag given: X9\nNoise"),
+        (depot.trains[0].pk, None, "Noise"),
+    ]
+
+
+def test_with_nothing_entered_each_form_says_what_it_lacks_and_who_enters_it(db):
+    operator, planner = signed_in("operator"), signed_in("planner")
+
+    def lacks(path, what):
+        assert "Ask a planner" in words(operator.get(path))
+        assert planner.get(href(planner.get(path), f"Enter {what}")).status_code == 200
+
+    lacks("/report/", "equipment")
+    lacks("/report/readings/", "fleets")
+    report = make.failure(make.equipment("T1"), "2024-01-01")
+    lacks(f"/report/swap/?report={report.reference}", "part types")
+    assert "Ask a planner" not in words(operator.get("/report/"))

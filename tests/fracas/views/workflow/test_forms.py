@@ -6,9 +6,10 @@ from django.urls import reverse
 from fracas.kit.links import admin_url, record_url
 from fracas.models.failures import FailureReport
 from fracas.models.problems import Problem
+from fracas.workflow import ANALYSIS, CLASSIFICATION
 from tests import factories as make
 from tests.support import workflow as flow
-from tests.support.pages import signed_in, words
+from tests.support.pages import href, signed_in, words
 
 pytestmark = pytest.mark.django_db
 
@@ -156,3 +157,24 @@ def test_a_comment_stays_text_and_is_kept_when_its_file_is_refused(report):
     page = client.get(record_url(report))
     assert "<img src=x> sticks" in words(page)
     assert "door.png" in words(page)
+
+
+def test_a_report_says_whose_turn_it_is_and_its_forms_explain_their_terms(report):
+    planner, engineer = signed_in("planner"), signed_in("engineer")
+    assert "Next step" not in words(planner.get(record_url(report)))
+    verified = step(planner, report, "verified", mode=report.mode_id)
+    assert "Next step: Analyse (Engineer)" in words(verified)
+    analyse = engineer.get(reverse("step", args=[report.pk, "analysed"]))
+    assert "Part type There are none yet" in words(analyse)
+    assert set(analyse.context["form"].fields) >= {*CLASSIFICATION, *ANALYSIS}
+    edit = engineer.get(admin_url(FailureReport, "change", report.pk))
+    for page in (analyse, edit, act(engineer, "open_triage", [report])):
+        assert "Significant: stops the train." in words(page)
+
+
+def test_a_problem_is_opened_without_its_analysis_and_then_leads_to_it():
+    engineer = signed_in("engineer")
+    assert "First why" not in words(engineer.get(admin_url(Problem, "add")))
+    page = engineer.post(admin_url(Problem, "add"), {"title": "Doors"}, follow=True)
+    assert "First why" in words(engineer.get(href(page, "Find the root cause")))
+    assert "Find the root" not in words(signed_in("viewer").get(record_url(Problem.objects.get())))
