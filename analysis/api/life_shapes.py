@@ -120,13 +120,20 @@ class ForecastMonth(Failures):
     dispersion = nullable.number("Variance over mean, were the life known.")
 
 
-class Spares(serializers.Serializer[Any]):
-    service_level = nullable.number()
-    lead_time_days = nullable.whole()
+class Stock(serializers.Serializer[Any]):
     stock = nullable.whole()
     expected = nullable.number()
     achieved = nullable.number("The chance that the stock suffices.")
     reason = nullable.word("Why there is no figure.")
+
+
+class Spares(Stock):
+    service_level = nullable.number()
+    lead_time_days = nullable.whole()
+
+
+class Order(Stock):
+    days = nullable.whole("The horizon, and the lead time if there is one.")
 
 
 class Replacement(serializers.Serializer[Any]):
@@ -139,6 +146,7 @@ class Replacement(serializers.Serializer[Any]):
     saving = nullable.number("As a share of the cost of running to failure.")
     failing_first = nullable.number("The share of parts that fail before the age.")
     parts_past = nullable.whole("Parts in service that are older already.")
+    parts_due = nullable.whole("Those, and the ones that reach the age within the horizon.")
     reason = nullable.word()
 
 
@@ -165,6 +173,7 @@ class Plan(Warned):
     failures = Failures(allow_null=True)
     months = ForecastMonth(many=True, allow_null=True)
     spares = Spares(allow_null=True)
+    order = Order(allow_null=True)
     replacement = Replacement(allow_null=True)
     back_test = BackTest(allow_null=True)
 

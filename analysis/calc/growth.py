@@ -73,14 +73,14 @@ def _histories(given: GrowthInput) -> Histories:
 
 def _projection(projection: Projection) -> dict[str, Any]:
     figures = {
-        "expected_failures": projection.expected_failures,
+        "expected": projection.expected_failures,
         "instantaneous_mtbf": projection.instantaneous_mtbf,
     }
     return {
         "horizon": projection.horizon,
         **with_bounds(figures),
-        "fewest_failures": projection.fewest_failures,
-        "most_failures": projection.most_failures,
+        "fewest": projection.fewest_failures,
+        "most": projection.most_failures,
     }
 
 

@@ -23,7 +23,7 @@ from fracas.units import Unit
 
 class HorizonOptions(Options):
     horizon_days = forms.IntegerField(
-        label=_("Horizon (days)"), min_value=1, max_value=LONGEST_DAYS, required=False
+        label=_("Days ahead"), min_value=1, max_value=LONGEST_DAYS, required=False
     )
 
     def clean_horizon_days(self) -> int:
@@ -57,7 +57,7 @@ class PlanOptions(HorizonOptions):
     part_type = forms.CharField()
     fleet = forms.CharField(label=_("Fleet"), required=False)
     service_level = forms.FloatField(
-        label=_("Service level"),
+        label=_("Service level (0.5 to 0.999)"),
         min_value=SERVICE_LEVELS[0],
         max_value=SERVICE_LEVELS[1],
         required=False,

@@ -24,6 +24,7 @@ from fracas.kit.panels import Context
 from fracas.kit.views import Page, paged
 from fracas.models.marks import ChangeMark
 from fracas.models.register import Fleet
+from fracas.wrong_units import wrong_units
 
 
 class Choices(forms.Form):
@@ -97,6 +98,7 @@ class QualityPage(Page):
                 for one in page
             ],
             may_accept=self.user.role in ACCEPTERS,
+            wrong_units=wrong_units(self.user) if self.user.role in roles.PLANNERS else [],
             status=_status(),
             export=OutputTable(header, _exported(findings), check.label),
             **kwargs,

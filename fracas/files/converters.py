@@ -118,7 +118,7 @@ def _choice(target: "models.Field[Any, Any]", field: Field) -> Converter:
         if word.startswith("-") or fold(word) not in spellings:
             raise BadValue(
                 _("%(value)s is not one of: %(choices)s.")
-                % {"value": quote(cell), "choices": ", ".join(map(str, choices))}
+                % {"value": quote(cell), "choices": ", ".join(map(str, choices.values()))}
             )
         return spellings[fold(word)]
 

@@ -39,7 +39,7 @@ def template_tables(kind: Kind, format: str) -> list[OutputTable]:
 
 def need(kind: Kind, field: Field) -> str:
     if field.name in kind.one_of:
-        return _("one of %(fields)s") % {"fields": ", ".join(kind.one_of)}
+        return _("one of %(fields)s") % {"fields": kind.labels(kind.one_of)}
     return _("required") if field.required else ""
 
 

@@ -132,7 +132,7 @@ def _conclude(parser: Parser, outcome: Outcome) -> None:
     refused = bool(outcome.rejected) and not parser.options.skip_bad_rows
     if refused:
         outcome.created = outcome.updated = 0
-        outcome.also_created = {}
+        outcome.also_created, outcome.also_created_names = {}, {}
     outcome.stored = not refused and not parser.options.dry_run
     if not outcome.rows:
         parser.notes.add(_("The file has a header and no rows."))

@@ -69,6 +69,8 @@ class Kind:
     key: ClassVar[Sequence[str]]
     # Fields of which each row needs at least one.
     one_of: ClassVar[Sequence[str]] = ()
+    # The field that is counted in the row's `unit`, which its column's heading may name.
+    quantity: ClassVar[str] = ""
     # Columns of the model that are written with a row, but are no reason to write it.
     incidental: ClassVar[Sequence[str]] = ()
     # SQL for columns of the model that follow from the others, which it reads from `m`.
@@ -96,6 +98,11 @@ class Kind:
     def label_of(self, field: Field) -> str:
         label = str(field.label or self.model_field(field).verbose_name)
         return label[:1].upper() + label[1:]
+
+    def labels(self, names: Iterable[str]) -> str:
+        """A name that is no field's, as a service's refusal may give, stands as it is."""
+        known = self.by_name
+        return ", ".join(self.label_of(known[name]) if name in known else name for name in names)
 
     def may_import(self, user: "User") -> bool:
         return self.model.allows(user.role, "add") and self.model.allows(user.role, "change")

@@ -16,6 +16,7 @@ from fracas.files.options import ALL_FIELDS, Options
 from fracas.files.reading.encodings import ENCODINGS
 from fracas.files.reading.formats import read_file
 from fracas.files.reading.tables import Table, find_table
+from fracas.units import Unit
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,7 @@ def lay_out(kind: Kind, tables: list[Table], options: Options, notes: Notes) -> 
         except ColumnMissing as refusal:
             refusals.append((table, refusal))
     if refusals and (options.sheets or not fitting):
-        known = matching.known_headings(kind, options)
-        raise max(refusals, key=lambda pair: len(known & _headings(pair[0])))[1]
+        raise max(refusals, key=lambda pair: likeness(kind, pair[0], options))[1]
     best = max(fitting, key=lambda matched: (len(matched.matches), bool(matched.table.sample)))
     chosen = [matched for matched in fitting if options.sheets or _alike(matched, best)]
     read = {matched.table.sheet for matched in chosen}
@@ -93,20 +93,43 @@ def lay_out(kind: Kind, tables: list[Table], options: Options, notes: Notes) -> 
         if lacking := [name for name in best.matches if name not in matched.matches]:
             notes.add(
                 _("The sheet “%(sheet)s” has no column for %(fields)s.")
-                % {"sheet": matched.table.sheet.name, "fields": ", ".join(lacking)}
+                % {"sheet": matched.table.sheet.name, "fields": kind.labels(lacking)}
             )
     _note_guesses(kind, best, options, notes)
+    _note_other_unit(kind, best, options, notes)
     return chosen
+
+
+def suggestions(kind: Kind, table: Table) -> Options:
+    """The columns that the headings suggest, and the unit where only a heading gives it."""
+    matches, constants = matching.suggest(kind, table, {}, set()), {}
+    if kind.quantity and "unit" not in matches:
+        match = matches.get(kind.quantity) or matching.suggest_quantity(kind, table, matches)
+        if match and (unit := matching.unit_in(table.headings[match[0][0]])):
+            matches[kind.quantity], constants["unit"] = match, unit
+    mapping = {name: matching.describe(table, matches.get(name, [])) for name in kind.by_name}
+    return Options(mapping=mapping, constants=constants)
+
+
+def likeness(kind: Kind, table: Table, options: Options) -> tuple[int, ...]:
+    """Greatest for the table that was most likely meant."""
+    mapped = {part for columns in options.mapping.values() for part in columns.split("+")}
+    suggested = suggestions(kind, table)
+    found = {name for name, text in suggested.mapping.items() if text} | {*suggested.constants}
+    missing = matching.missing_fields(kind, found)
+    return len(mapped & set(table.names)), -len(missing), len(found), len(table.sample)
 
 
 def _matched(kind: Kind, table: Table, options: Options) -> MatchedTable:
     matches = matching.match_columns(kind, table, options)
     if missing := matching.missing_fields(kind, {*matches, *options.constants}):
         message = _("No column was found for %(fields)s. The columns are: %(columns)s.") % {
-            "fields": ", ".join(missing),
+            "fields": kind.labels(missing),
             "columns": ", ".join(name[:40] for name in table.names[:60]),
         }
-        remedy = f"--map {missing[0]}=COLUMN, --set {missing[0]}=VALUE"
+        remedy = ", ".join(
+            [*(f"--map {name}=COLUMN" for name in missing), f"--set {missing[0]}=VALUE"]
+        )
         raise ColumnMissing(with_option(message, remedy))
     return MatchedTable(table, matches)
 
@@ -144,3 +167,13 @@ def _note_guesses(kind: Kind, matched: MatchedTable, options: Options, notes: No
         message = _("The column “%(column)s” was not read. It may hold %(field)s.")
         remedy = f"--map {shlex.quote(f'{name}={columns}')}"
         notes.add(with_option(message % {"column": columns, "field": name}, remedy))
+
+
+def _note_other_unit(kind: Kind, matched: MatchedTable, options: Options, notes: Notes) -> None:
+    heading = matched.columns.get(kind.quantity, "")
+    named, given = map(matching.unit_in, [heading, options.constants.get("unit", "")])
+    if named and given and named != given and "unit" not in matched.matches:
+        message = _(
+            "The column “%(column)s” is read in %(unit)s, though its heading says otherwise."
+        )
+        notes.add(message % {"column": heading, "unit": Unit(given).label})

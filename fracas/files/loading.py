@@ -93,7 +93,7 @@ def _resolve(stage: Stage, field: Field, block: Block) -> None:
             elif None in values.values():
                 message = _("%(name)s is new, so the row must give its %(fields)s.") % {
                     "name": quote(name),
-                    "fields": ", ".join(field.creates_with),
+                    "fields": kind.labels(field.creates_with),
                 }
                 block.faults.append((index, field.name, message))
             else:

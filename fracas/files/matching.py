@@ -14,12 +14,16 @@ from fracas.files.errors import FileRefused
 from fracas.files.kind import Field, Kind
 from fracas.files.options import Options
 from fracas.files.reading.tables import Table
+from fracas.files.vocabulary import UNIT_WORDS
 
 # A field's parts, which are joined. A part has several columns where its heading is repeated.
 Match = list[list[int]]
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[](.*)[)\]]\W*")
 _FORMAT_HINT = re.compile(r"[ymdhs]{4,}|yn|yesno|required|optional|필수|선택")
+_UNITS = {
+    fold(word): unit for unit, words in UNIT_WORDS.items() for word in [unit, *words.split("|")]
+}
 _TIME_WORDS = {
     "date": ["time"],
     "day": ["time"],
@@ -61,7 +65,7 @@ def match_columns(kind: Kind, table: Table, options: Options) -> dict[str, Match
     right names may well use "Status" or "Line" for something else.
     """
     matches = {
-        name: _find(table, columns, field=name)
+        name: _find(table, columns, field=kind.labels([name]))
         for name, columns in options.mapping.items()
         if columns
     }
@@ -114,13 +118,31 @@ def suggest(
 
 def _rank(heading: str, synonyms: list[str], field: Field) -> int | None:
     """How good a synonym the heading is. "Delay (min)" is one, but "Delay (hours)" is not."""
-    name = fold(heading)
-    parts = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", heading))
-    if name not in synonyms and parts:
-        aside = fold(parts[2])
-        if aside in synonyms or aside in map(fold, field.units) or _FORMAT_HINT.fullmatch(aside):
-            name = fold(parts[1])
+    name, (stem, aside) = fold(heading), map(fold, _split(heading))
+    is_harmless = aside in (*synonyms, *map(fold, field.units)) or _FORMAT_HINT.fullmatch(aside)
+    if name not in synonyms and aside and is_harmless:
+        name = stem
     return synonyms.index(name) if name in synonyms else None
+
+
+def _split(heading: str) -> tuple[str, str]:
+    """A heading, and what follows it in brackets."""
+    parts = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", heading))
+    return (parts[1], parts[2]) if parts else (heading, "")
+
+
+def unit_in(heading: str) -> str | None:
+    """The unit that a heading such as "Odometer (km)", or just "Km", names."""
+    return _UNITS.get(fold(_split(heading)[1] or heading))
+
+
+def suggest_quantity(kind: Kind, table: Table, matches: Mapping[str, Match]) -> Match:
+    """The column for the kind's quantity, by a heading that also gives its unit."""
+    taken, synonyms = _columns_of(matches), _synonyms(kind, kind.by_name[kind.quantity])
+    for index, heading in enumerate(table.headings):
+        if index not in taken and unit_in(heading) and fold(_split(heading)[0]) in synonyms:
+            return [[index]]
+    return []
 
 
 def _time_beside(table: Table, index: int, taken: set[int]) -> Match:

@@ -7,6 +7,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from fracas.files.errors import with_option
+from fracas.files.kind import name_field
 from fracas.files.stage import Stage
 from fracas.models.register import Equipment, Membership
 from fracas.services import lineage
@@ -25,10 +26,10 @@ def settle(stage: Stage) -> None:
     if Equipment in users:
         _place_equipment(stage, users[Equipment][0])
     for model in apps.get_models():
-        if model in users and (
-            count := model._base_manager.filter(import_run=stage.run_id).count()
-        ):
-            stage.outcome.also_created[str(model._meta.verbose_name_plural)] = count
+        if model in users:
+            new = model._base_manager.filter(import_run=stage.run_id).order_by()
+            names = list(new.values_list(name_field(model).name, flat=True))
+            stage.outcome.note_created(model._meta.verbose_name_plural, names)
 
 
 def _drop_unused(stage: Stage, users: dict[Any, list[str]]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 ALL_FIELDS = ""
+_NAMES_LISTED = 30
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,17 @@ class Outcome:
     possible_duplicates: int = 0
     # What rows named and `create_missing` made: a count by kind of record.
     also_created: dict[str, int] = field(default_factory=dict)
+    # The first of their names, among which a misspelt one shows.
+    also_created_names: dict[str, list[str]] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
     ignored_columns: list[str] = field(default_factory=list)
     stored: bool = False
     import_id: int | None = None
+
+    def note_created(self, records: object, names: list[str]) -> None:
+        if names:
+            self.also_created[str(records)] = len(names)
+            self.also_created_names[str(records)] = sorted(names)[:_NAMES_LISTED]
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -113,7 +113,7 @@ class Parser:
     def _require_one(self, block: Block) -> None:
         names = self.kind.one_of
         faulty = {index for index, name, _message in block.faults if name in names}
-        message = _("The row needs one of: %(fields)s.") % {"fields": ", ".join(names)}
+        message = _("The row needs one of: %(fields)s.") % {"fields": self.kind.labels(names)}
         given = zip(*(block.values[name] for name in names if name in block.values), strict=True)
         for index, values in enumerate(given):
             if values.count(None) == len(values) and index not in faulty:

@@ -9,7 +9,7 @@ from django.utils.formats import date_format
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from fracas.files import mappings, matching
+from fracas.files import layout, mappings, matching
 from fracas.files.cells import display, is_empty
 from fracas.files.kind import Kind
 from fracas.files.options import Options
@@ -23,24 +23,16 @@ _SHOWN_CHARACTERS = 80
 
 def main_table(kind: Kind, tables: list[Table], options: Options) -> Table:
     """The table whose columns are offered: the one with the most that the kind knows."""
-    mapped = {part for columns in options.mapping.values() for part in columns.split("+")}
-    return max(
-        tables,
-        key=lambda table: (
-            len(mapped & set(table.names)),
-            len(matching.suggest(kind, table, {}, set())),
-            len(table.sample),
-        ),
-    )
+    return max(tables, key=lambda table: layout.likeness(kind, table, options))
 
 
 def first_choices(kind: Kind, table: Table, options: Options) -> tuple[Options, str]:
     """A saved mapping and its name, if one was made for these columns, or else suggestions."""
     if saved := mappings.fitting(kind, [name for name, _cells in columns_of(table)]):
         return mappings.over(Options(**saved.options), options), saved.name
-    matches = matching.suggest(kind, table, {}, set())
-    mapping = {name: matching.describe(table, matches.get(name, [])) for name in kind.by_name}
-    return replace(options, mapping=mapping), ""
+    suggested = layout.suggestions(kind, table)
+    constants = options.constants | suggested.constants
+    return replace(options, mapping=suggested.mapping, constants=constants), ""
 
 
 def fits(options: Options, table: Table) -> bool:
@@ -61,17 +53,20 @@ def columns_of(table: Table) -> list[tuple[str, list[str]]]:
 
 
 def first_rows(parser: Parser) -> dict[str, Any]:
+    labels = [dict(parser.kind.model_field(field).flatchoices) for field in parser.fields]
     return {
         "fields": [field.name for field in parser.fields],
         "rows": [
-            [*parser.where(place), [_shown(value) for value in values]]
+            [*parser.where(place), list(map(_shown, values, labels))]
             for place, values in parser.sample.items()
         ],
     }
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any, labels: dict[Any, Any]) -> str:
     """Months are named and thousands not grouped, so that a wrong reading is plain to see."""
+    if value in labels:
+        return str(labels[value])
     if isinstance(value, datetime):
         form = "DATE_FORMAT" if isinstance(value, Day) else "DATETIME_FORMAT"
         return date_format(timezone.localtime(value), form)

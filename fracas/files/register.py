@@ -187,8 +187,7 @@ def _write_equipment(stage: Stage, entries: list[Entry], ids: dict[str, int]) ->
         for tag, child in missing.items()
         if child.fleet_id
     )
-    if parents:
-        stage.outcome.also_created[str(Equipment._meta.verbose_name_plural)] = len(parents)
+    stage.outcome.note_created(Equipment._meta.verbose_name_plural, list(missing))
 
 
 def _write_memberships(stage: Stage, entries: list[Entry], ids: dict[str, int]) -> dict[int, str]:

@@ -6,6 +6,8 @@ from typing import IO
 
 from django.utils.translation import gettext as _
 
+from fracas.files.errors import without_option
+from fracas.files.kind import Kind
 from fracas.files.options import RowError
 from fracas.files.parsing import SHEET_STEP
 from fracas.files.stage import Stage
@@ -46,10 +48,14 @@ def _rows(stage: Stage, names: list[str]) -> Iterator[Sequence[object]]:
     for place, faults in rejections:
         table, row = next((table, row) for at, table, row in originals if at == place)
         cells = dict(zip(table.names, row, strict=False))
-        reasons = " ".join(f"{field}: {text}" if field else text for _at, field, text in faults)
+        reasons = " ".join(_reason(stage.kind, field, text) for _at, field, text in faults)
         yield [
             *(Verbatim(c) if isinstance(c := cells.get(name, ""), str) else c for name in names),
             stage.parser.describe(place),
             reasons,
             *row[len(table.names) :],
         ]
+
+
+def _reason(kind: Kind, field: str, message: str) -> str:
+    return (f"{kind.labels([field])}: " if field else "") + without_option(message)

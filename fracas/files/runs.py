@@ -237,6 +237,7 @@ def _parser(run: ImportRun, *, is_check: bool) -> Parser:
         )
         run.options = asdict(options)
     run.preview |= {"columns": previewing.columns_of(table), "names": table.names}
+    run.preview["sheet"] = table.sheet.name
     options = replace(options, dry_run=is_check, skip_bad_rows=is_check or options.skip_bad_rows)
     return Parser(kind, layout.lay_out(kind, tables, options, notes), options, notes)
 

@@ -16,7 +16,7 @@ CURRENCIES = ("krw", "usd", "eur", "gbp", "₩", "원", "$", "€", "£")
 EQUIPMENT_SYNONYMS = (
     "equipment id|equipment tag|equipment no|equipment number|tag|asset|asset id|asset no|"
     "asset number|vehicle|vehicle id|vehicle no|vehicle number|car|car no|car number|unit no|"
-    "unit number|trainset|train|train id|set no|locomotive|loco|functional location|"
+    "unit number|trainset|train|train id|train no|set no|set|locomotive|loco|functional location|"
     "장비|장비번호|설비|설비번호|설비코드|차량번호|차호|차량|편성번호|편성|자산번호|관리번호|태그"
 )
 FLEET_SYNONYMS = (

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from fracas.files.exporting import need
 from fracas.files.kind import Field, kind_named, kinds
-from fracas.files.matching import split_columns
+from fracas.files.matching import missing_fields, split_columns
 from fracas.files.options import ALL_FIELDS, Options
 from fracas.files.reading.encodings import ENCODINGS
 from fracas.files.values.dates import date_orders
@@ -21,7 +21,7 @@ from fracas.models.people import User
 
 _DETECT = ("", _("Detect"))
 _SEPARATORS = [_DETECT, (",", _("Comma")), (";", _("Semicolon")), ("tab", _("Tab")), ("|", "|")]
-_SETTINGS = ["sheets", "header_row", "encoding", "separator"]
+_SETTINGS = ["header_row", "encoding", "separator"]
 
 
 class UploadForm(forms.Form):
@@ -107,20 +107,10 @@ class ChoicesForm(forms.Form):
         day, time = parts if is_moment and len(parts) == 2 else (chosen, "")
         self._add(f"map-{name}", label, [("", "–"), *choices], day)
         if is_moment:
-            no_time = ("", gettext("No separate time"))
+            no_time = ("", gettext("No time"))
             title = gettext("%(field)s: time of day") % {"field": label}
             self._add(f"time-{name}", title, [no_time, *choices], time)
-        for prefix, title, initial in [
-            ("set", gettext("%(field)s: fixed value"), self.options.constants.get(name, "")),
-            (
-                "blank",
-                gettext("%(field)s: means none"),
-                "; ".join(self.options.blanks.get(name, [])),
-            ),
-        ]:
-            key = f"{prefix}-{name}"
-            self.fields[key] = forms.CharField(label=title % {"field": label}, required=False)
-            self.initial[key] = initial
+        self._add_values(field, label)
         for option, title, answers in [
             ("date_order", gettext("%(field)s: order of day and month"), date_orders()),
             ("decimal", gettext("%(field)s: decimal mark"), decimal_marks()),
@@ -136,6 +126,21 @@ class ChoicesForm(forms.Form):
         for key, each in self.fields.items():
             if key.endswith(f"-{name}"):
                 each.widget.attrs["aria-label"] = each.label
+
+    def _add_values(self, field: Field, label: str) -> None:
+        """Its fixed value, and the values that are read as empty."""
+        name, fixed = field.name, self.options.constants.get(field.name, "")
+        title = gettext("%(field)s: fixed value") % {"field": label}
+        if choices := self.kind.model_field(field).flatchoices:
+            self._add(f"set-{name}", title, [("", "–"), *choices], fixed)
+        else:
+            self._add_text(f"set-{name}", title, fixed)
+        title = gettext("%(field)s: means none") % {"field": label}
+        self._add_text(f"blank-{name}", title, "; ".join(self.options.blanks.get(name, [])))
+
+    def _add_text(self, name: str, label: str, initial: str) -> None:
+        self.fields[name] = forms.CharField(label=label, required=False)
+        self.initial[name] = initial
 
     def _add_question(self) -> str:
         """Offer the answers to what the check could not decide, with none chosen."""
@@ -182,6 +187,10 @@ class ChoicesForm(forms.Form):
     def has_unused_fields(self) -> bool:
         return not all(row["in_use"] for row in self.rows())
 
+    def lacks_a_column(self) -> bool:
+        given = {name for name, text in self.options.mapping.items() if text}
+        return bool(self.cells and missing_fields(self.kind, {*given, *self.options.constants}))
+
     def chosen(self) -> Options:
         data = self.cleaned_data
 
@@ -209,7 +218,7 @@ class ChoicesForm(forms.Form):
             sheets=data.get("sheets", []),
             date_order=answers("date_order"),
             decimal=answers("decimal"),
-            **{name: data[name] for name in ("create_missing", "clear_empty", *_SETTINGS[1:])},
+            **{name: data[name] for name in ("create_missing", "clear_empty", *_SETTINGS)},
         )
 
     def differs_from_check(self) -> bool:

@@ -25,9 +25,12 @@ from fracas.kit.panels import LISTS, Button, Context
 from fracas.kit.views import Crumb, Page, list_crumb, paged, show_refusal
 from fracas.models.base import Record
 from fracas.models.imports import ImportRun, Step
+from fracas.models.people import User
 from fracas.roles import PLANNERS
 from fracas.views.import_forms import ChoicesForm, UploadForm
+from fracas.wrong_units import wrong_units
 
+_BASICS = ["equipment", "readings", "failures", "installations"]
 _RECENT = 5
 _ERRORS_ON_A_PAGE = 10
 _TONES = {"done": "good", "failed": "bad", "undone": "plain"}
@@ -35,6 +38,18 @@ _TONES = {"done": "good", "failed": "bad", "undone": "plain"}
 
 def status_tone(run: ImportRun) -> str:
     return _TONES.get(run.status, "info")
+
+
+def _basics() -> list[tuple[Kind, bool]]:
+    """The kinds that figures and plans rest on, each with whether it has any records."""
+    return [(kind, kind.model.objects.exists()) for kind in map(kind_named, _BASICS)]
+
+
+def _what_next(user: User) -> Context:
+    return {
+        "next_kind": next((kind for kind, is_begun in _basics() if not is_begun), None),
+        "wrong_units": wrong_units(user),
+    }
 
 
 class UploadPage(Page):
@@ -48,6 +63,7 @@ class UploadPage(Page):
         recent = visible(ImportRun, self.request).defer("outcome", "preview")[:_RECENT]
         return super().get_context_data(
             kinds=[kind for kind in kinds().values() if kind.may_import(self.user)],
+            basics=_basics(),
             recent=[(run, kinds().get(run.kind), status_tone(run)) for run in recent],
             history_url=admin_url(ImportRun, "changelist"),
             **kwargs,
@@ -104,7 +120,10 @@ class RunPage(OneRun):
             kwargs.setdefault("form", ChoicesForm(run=run))
         errors = [
             error
-            | {"message": without_option(error["message"]), "label": self._label(error["field"])}
+            | {
+                "message": without_option(error["message"]),
+                "label": self.kind.labels([error["field"]]),
+            }
             for error in outcome.get("errors", [])
         ]
         return super().get_context_data(
@@ -124,11 +143,13 @@ class RunPage(OneRun):
             ),
             preview=self._preview(errors),
             records_url=self._records_url(),
+            created=[
+                (records, count, outcome.get("also_created_names", {}).get(records, []))
+                for records, count in outcome.get("also_created", {}).items()
+            ],
+            **(_what_next(self.user) if run.status == ImportRun.Status.DONE else {}),
             **kwargs,
         )
-
-    def _label(self, name: str) -> str:
-        return self.kind.label_of(self.kind.by_name[name]) if name in self.kind.by_name else name
 
     def _preview(self, errors: list[Context]) -> Context:
         names = self.run.preview.get("fields", [])
@@ -142,7 +163,7 @@ class RunPage(OneRun):
             }
             for sheet, row, values in self.run.preview.get("rows", [])
         ]
-        return {"labels": [self._label(name) for name in names], "rows": rows}
+        return {"labels": [self.kind.labels([name]) for name in names], "rows": rows}
 
     def _records_url(self) -> str:
         if self.run.status != ImportRun.Status.DONE or not admin.site.is_registered(
@@ -199,11 +220,16 @@ class KindDownload(Page):
         return kind_download(user=self.user, **kwargs)
 
 
-def _import_into(request: HttpRequest, changelist: Any) -> str | None:
+def import_url(request: HttpRequest, model: type[Record]) -> str | None:
+    """The page for a file of these records, for those who may import them."""
     for kind in kinds().values():
-        if kind.model is changelist.model and kind.may_import(user_of(request)):
+        if kind.model is model and kind.may_import(user_of(request)):
             return f"{reverse('import')}?kind={kind.name}"
     return None
+
+
+def _import_into(request: HttpRequest, changelist: Any) -> str | None:
+    return import_url(request, changelist.model)
 
 
 def _source(request: HttpRequest, record: Record) -> str | None:

@@ -2,7 +2,10 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
+from datetime import date, timedelta
 from typing import Any, Self
+
+import numpy as np
 
 from analysis.methods.counts import Count
 from analysis.methods.messages import Message, Refusal, gettext_noop
@@ -14,6 +17,7 @@ from analysis.reports.life.forecast import count_figures
 from analysis.reports.life.residual import InService, today
 from analysis.reports.nested import storable, worded
 from fracas.models.parts import PartType
+from fracas.times import moment
 
 _NO_FORECAST = Message(gettext_noop("There is no forecast."))
 _NO_LEAD_TIME = Message(gettext_noop("Give a lead time to see the spares."))
@@ -73,6 +77,7 @@ def plan(
         "failures": demand and count_figures(demand_within(demand, terms.horizon_days)),
         "months": ahead["months"],
         "spares": _spares(demand, terms),
+        "order": _order(demand, terms),
         "replacement": _replacement(fitted, life["oldest_age"], terms),
         "warnings": ahead["warnings"],
     }
@@ -80,19 +85,45 @@ def plan(
 
 
 def _spares(demand: list[Count] | None, terms: Terms) -> dict[str, Any]:
-    answer = {
-        "service_level": terms.service_level,
-        "lead_time_days": terms.lead_time_days,
-        **dict.fromkeys(["stock", "expected", "achieved", "reason"]),
-    }
-    if demand is None or terms.lead_time_days is None:
+    answer = {"service_level": terms.service_level, "lead_time_days": terms.lead_time_days}
+    return answer | _stock(demand, terms.lead_time_days, terms.service_level)
+
+
+def _order(demand: list[Count] | None, terms: Terms) -> dict[str, Any]:
+    """Today's order must last until the next, placed as the horizon ends, has arrived."""
+    days = terms.horizon_days + (terms.lead_time_days or 0)
+    return {"days": days} | _stock(demand, days, terms.service_level)
+
+
+def _stock(demand: list[Count] | None, days: int | None, level: float) -> dict[str, Any]:
+    answer: dict[str, Any] = dict.fromkeys(["stock", "expected", "achieved", "reason"])
+    if demand is None or days is None:
         return answer | {"reason": _NO_LEAD_TIME if demand else _NO_FORECAST}
     try:
-        spares = spares_for(demand_within(demand, terms.lead_time_days), terms.service_level)
+        spares = spares_for(demand_within(demand, days), level)
     except Refusal as refusal:
         return answer | {"reason": refusal.message}
     found = {"stock": spares.stock, "expected": spares.demand.mean, "achieved": spares.achieved}
     return answer | found
+
+
+def replacement_days(life: dict[str, Any], fitted: InService, terms: Terms) -> dict[int, date]:
+    """By part id, when each reaches its replacement age, if that is within the horizon."""
+    age = _replacement(fitted, life["oldest_age"], terms)["age"]
+    return _reaching(fitted, age, terms.horizon_days) if age else {}
+
+
+def _reaching(fitted: InService, age: float, horizon_days: int) -> dict[int, date]:
+    """Today stands for a day that is past."""
+    parts, start = fitted.parts, today()
+    left = np.maximum(age - parts.age_at(start), 0)
+    due = parts.in_service(start) & (left <= parts.use_within(start, horizon_days))
+    days = np.divide(left, parts.use_per_day, out=np.zeros(len(parts)), where=due & (left > 0))
+    first = moment(start).date()
+    return {
+        int(part_id): first + timedelta(days=int(wait))
+        for part_id, wait in zip(parts.part_id[due], days[due], strict=True)
+    }
 
 
 def _replacement(fitted: InService, oldest_age: float | None, terms: Terms) -> dict[str, Any]:
@@ -101,6 +132,7 @@ def _replacement(fitted: InService, oldest_age: float | None, terms: Terms) -> d
         "unplanned_cost": terms.unplanned_cost,
         **dict.fromkeys(["policy", "age", "lower", "upper", "saving", "failing_first"]),
         "parts_past": None,
+        "parts_due": None,
         "reason": None,
     }
     model, parts, start = fitted.model, fitted.parts, today()
@@ -123,6 +155,7 @@ def _replacement(fitted: InService, oldest_age: float | None, terms: Terms) -> d
         "saving": best.saving,
         "failing_first": best.failing_first,
         "parts_past": (parts.in_service(start) & (parts.age_at(start) >= best.age.value)).sum(),
+        "parts_due": len(_reaching(fitted, best.age.value, terms.horizon_days)),
         "reason": _BEYOND if best.age.value > (oldest_age or 0) else None,
     }
 

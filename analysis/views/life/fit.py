@@ -21,7 +21,7 @@ from analysis.reports.life.residual import DUE_DAYS, MOST_DUE, Ranking, part_row
 from analysis.reports.life.stored_life import JOB, StoredLife
 from analysis.reports.nested import worded
 from analysis.reports.planning_options import HorizonOptions
-from analysis.views.life.parts import link_hosts, page_form, ranked_parts, setting_url
+from analysis.views.life.parts import link_hosts, page_form, ranked_parts, setting_urls
 from analysis.views.stored import freshness
 from fracas.files.writing import OutputTable
 from fracas.kit.access import user_of, visible
@@ -29,9 +29,11 @@ from fracas.kit.links import record_url
 from fracas.kit.panels import HOME, Context, Panel, Tab
 from fracas.kit.views import Crumb, Page, crumbs_to, paged
 from fracas.models.failures import FailureReport
-from fracas.models.parts import Part, PartType
+from fracas.models.parts import Installation, Part, PartType
 from fracas.roles import INSIDERS
 from fracas.times import moment
+from fracas.views.imports import import_url
+from fracas.views.wrong_units import unit_panel
 
 LIFE = Tab("life", _("Residual life"), 20)
 
@@ -50,7 +52,8 @@ def _fit(request: HttpRequest, part_type: PartType) -> Context:
     stored, context = _read(request, part_type)
     context |= {
         "lives_url": reverse("lives", args=[part_type.pk]),
-        "basis_url": setting_url(LifeBasis, request, part_type),
+        "basis_url": setting_urls(LifeBasis, request, [part_type]).get(part_type.pk),
+        "import_url": import_url(request, Installation),
         "setting": visible(LifeBasis, request).filter(part_type=part_type).first(),
     }
     if stored is None:
@@ -180,6 +183,7 @@ def _export(found: PartLives, order: Ids, unit: str) -> OutputTable:
 
 URLS = [path("admin/fracas/parttype/<int:pk>/lives/", LivesPage.as_view(), name="lives")]
 PANELS = [
+    unit_panel(PartType, LIFE),
     Panel(PartType, "life", "life/fit.html", _fit, tab=LIFE),
     Panel(Part, "life", "life/part.html", _of_part, order=10),
     Panel(HOME, "due", "life/due.html", _due, order=30, half=True),

@@ -1,10 +1,12 @@
 """What the pages of lives and plans share: their forms, and the table of ranked parts."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from datetime import date
 from typing import Any, TypeVar
 
 from django import forms
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from analysis.models.life import LifeBasis, PlanningSetting
@@ -42,15 +44,15 @@ def page_form(
     return form
 
 
-def setting_url(
-    model: type[LifeBasis | PlanningSetting], request: HttpRequest, part_type: PartType
-) -> str | None:
-    """The form of a part type's setting, for those who may change it."""
+def setting_urls(
+    model: type[LifeBasis | PlanningSetting], request: HttpRequest, part_types: Collection[PartType]
+) -> dict[int, str]:
+    """The form of each part type's setting, for those who may change it."""
     if not model.allows(user_of(request).role, "change"):
-        return None
-    if pk := model.objects.filter(part_type=part_type).values_list("pk", flat=True).first():
-        return admin_url(model, "change", pk)
-    return admin_url(model, "add", part_type=part_type.pk)
+        return {}
+    urls = {one.pk: admin_url(model, "add", part_type=one.pk) for one in part_types}
+    saved = model.objects.filter(part_type__in=part_types).values_list("part_type", "pk")
+    return urls | {part_type_id: admin_url(model, "change", pk) for part_type_id, pk in saved}
 
 
 def link_hosts(request: HttpRequest, rows: Collection[Row]) -> None:
@@ -60,7 +62,9 @@ def link_hosts(request: HttpRequest, rows: Collection[Row]) -> None:
         row["host"] = hosts.get(row["equipment_id"])
 
 
-def ranked_parts(request: HttpRequest, ranking: Ranking) -> Context:
+def ranked_parts(
+    request: HttpRequest, ranking: Ranking, replace_on: Callable[[Row], date | None] | None = None
+) -> Context:
     days = {"days": ranking.horizon_days}
     columns = {
         "serial": _("Serial"),
@@ -86,13 +90,22 @@ def ranked_parts(request: HttpRequest, ranking: Ranking) -> Context:
         "expected_latest": _("Mean date, upper bound"),
     }
 
+    if replace_on:
+        columns["replace_on"] = _("Replace by")
+
+    def planned(row: Row) -> Row:
+        return row | {"replace_on": replace_on and replace_on(row)}
+
     def rows() -> Iterator[list[Any]]:
-        yield from ([row[name] for name in columns] for row in ranking)
+        yield from ([row[name] for name in columns] for row in map(planned, ranking))
 
     page = paged(request, ranking, size=25)
-    link_hosts(request, list(page))
+    shown = list(map(planned, page))
+    link_hosts(request, shown)
     return {
         "page": page,
+        "parts": shown,
+        "today": timezone.localdate(),
         "horizon_days": ranking.horizon_days,
         "export": OutputTable(list(columns.values()), rows(), _("Fitted parts")),
     }

@@ -19,9 +19,11 @@ from analysis.views.mtbf.tables import figure_export
 from fracas.kit.numbers import percent
 from fracas.kit.panels import Context, Panel
 from fracas.models.parts import PartType
+from fracas.models.usage import Reading
 from fracas.times import first_day, month_number
 from fracas.units import Unit
 from fracas.validators import plausible
+from fracas.views.imports import import_url
 
 YEAR_MONTHS = 12
 
@@ -43,7 +45,7 @@ class Choices(forms.Form):
     unit = forms.ChoiceField(label=_("Unit"), choices=Unit.choices)
     confidence = forms.TypedChoiceField(label=_("Confidence"), coerce=float)
     window = forms.TypedChoiceField(
-        label=_("Rolling months"), coerce=int, choices=[(n, n) for n in (1, 3, 6, 12, 24)]
+        label=_("Months in each point"), coerce=int, choices=[(n, n) for n in (1, 3, 6, 12, 24)]
     )
     service = forms.TypedChoiceField(
         label=_("Charts of"),
@@ -145,6 +147,7 @@ def _figures(request: HttpRequest, subject: Subject) -> Context:
     return {
         "status": stored.status,
         "has_records": bool(stored.results),
+        "import_url": import_url(request, Reading),
         "form": form,
         "period": period_text(months or recorded) if months or recorded else "",
         "is_whole": months is None,

@@ -1,10 +1,8 @@
 """A fleet's equipment, ranked by its own figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf
-from typing import Any
 
-from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest
 
 from analysis.models.results import MtbfResult
@@ -21,47 +19,49 @@ from fracas.models.register import Equipment, Fleet
 from fracas.places import known_lineage
 from fracas.units import Unit
 from fracas.views.equipment import MAKE_UP
+from fracas.views.imports import import_url
 
 
-def _ranked(request: HttpRequest, fleet: Fleet, unit: Unit) -> QuerySet[Equipment] | list[Stored]:
-    """The lowest figure first, and those with none last."""
+def _ranked(request: HttpRequest, fleet: Fleet, unit: Unit) -> list[int]:
+    """The ids of its topmost members: the lowest figure first, and those with none last."""
     user = user_of(request)
     topmost = known_lineage(user).filter(fleet=fleet, depth=0, topmost=True)
     members = visible(Equipment, request).filter(pk__in=topmost.values("equipment"))
-    members = members.select_related("type").order_by("tag")
-    if user.supplier_id is not None:
+    ids = list(members.order_by("tag").values_list("pk", flat=True))
+    if user.supplier_id is None:
+        results = MtbfResult.objects.filter(
+            scope__job=JOBS_BY_MODEL[Equipment],
+            scope__subject_id__in=ids,
+            unit=units.base_unit(unit),
+        )
+        mtbfs = dict(results.values_list("scope__subject_id", "mtbf"))
+    else:
         # What is stored holds a train's time in other fleets, which its rank would give away.
-        own = [one.in_unit(unit) for one in read_stored(request, list(members))]
-        return sorted(own, key=lambda one: (one.result and one.result.mtbf) or inf)
-    results = MtbfResult.objects.filter(
-        scope__job=JOBS_BY_MODEL[Equipment],
-        scope__subject_id=OuterRef("pk"),
-        unit=units.base_unit(unit),
-    )
-    ranked = members.alias(mtbf=Subquery(results.values("mtbf")))
-    return ranked.order_by(F("mtbf").asc(nulls_last=True), "tag")
+        mtbfs = {one.subject.pk: one.result.mtbf for one in _read(request, ids, unit) if one.result}
+    return sorted(ids, key=lambda pk: mtbfs.get(pk) or inf)
+
+
+def _read(request: HttpRequest, ids: Sequence[int], unit: Unit) -> list[Stored]:
+    members = visible(Equipment, request).select_related("type").in_bulk(ids)
+    in_order = [members[pk] for pk in ids if pk in members]
+    return [one.in_unit(unit) for one in read_stored(request, in_order)]
 
 
 def _members(request: HttpRequest, fleet: Fleet) -> Context:
     unit = read_stored(request, [fleet])[0].unit
     ranked = _ranked(request, fleet, unit)
-
-    def read(some: list[Any]) -> list[Stored]:
-        if isinstance(ranked, list):
-            return some
-        return [one.in_unit(unit) for one in read_stored(request, some)]
-
     page = paged(request, ranked)
-    members = read(list(page))
+    members = _read(request, list(page), unit)
 
     def everyone() -> Iterator[tuple[list[str], Figure]]:
-        for one in read(list(ranked)):
+        for one in _read(request, ranked, unit):
             yield [str(one.subject)], one.figures()[0]
 
     return {
         "export": members and figure_export(measure(unit), ["equipment"], everyone()),
         "status": combined(one.status for one in members),
         "page": page,
+        "import_url": import_url(request, Equipment),
         "name": measure(unit),
         "unit": unit.label,
         "rows": [(one.subject, one.figures()[0], one.records_url()) for one in members],

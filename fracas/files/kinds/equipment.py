@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fracas.files import vocabulary
@@ -26,9 +27,11 @@ class EquipmentKind(Kind):
     fields = [
         Field("tag", f"equipment|{vocabulary.EQUIPMENT_SYNONYMS}", required=True, example="T01-C1"),
         Field(
-            "type", "equipment type|asset type|장비유형|설비유형|장비종류|종류|유형", example="Car"
+            "type",
+            "equipment type|asset type|장비유형|설비유형|장비종류|종류|유형|형식",
+            example="Car",
         ),
-        vocabulary.FLEET_TO_JOIN,
+        replace(vocabulary.FLEET_TO_JOIN, synonyms=f"{vocabulary.FLEET_SYNONYMS}|line"),
         Field(
             "parent",
             "parent tag|parent equipment|parent asset|part of|상위장비|상위설비|소속편성|상위",
@@ -37,8 +40,8 @@ class EquipmentKind(Kind):
         ),
         Field(
             "in_service",
-            "in service date|commissioned|commissioning date|service entry|운행개시일|영업개시일|"
-            "사용개시일|도입일자|도입일",
+            "in service date|commissioned|commissioning date|service entry|entered service|"
+            "운행개시일|영업개시일|사용개시일|도입일자|도입일",
             example="2023-01-01",
         ),
         Field("retired", "retirement date|withdrawn|decommissioned|폐차일자|폐차일|폐기일|퇴역일"),
@@ -55,6 +58,11 @@ class EquipmentKind(Kind):
 
     def store(self, stage: Stage) -> None:
         store_register(stage)
+        stage.warn_where(
+            gettext("Equipment that is in no fleet counts in no fleet's figures."),
+            """SELECT place FROM stage s JOIN fracas_equipment e USING (tag) WHERE NOT EXISTS (
+                SELECT FROM fracas_lineage WHERE equipment_id = e.id AND fleet_id IS NOT NULL)""",
+        )
 
     def export_for(
         self, user: User | None, records: "models.QuerySet[Any]"

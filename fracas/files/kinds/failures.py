@@ -71,7 +71,7 @@ class Failures(Kind):
         Field(
             "description",
             "fault description|failure description|symptom|short text|고장내용|고장현상|장애내용|"
-            f"현상|증상|{vocabulary.DESCRIPTION.synonyms}",
+            f"현상|증상|fault|defect|{vocabulary.DESCRIPTION.synonyms}",
             example="Door 1 failed to close",
         ),
         Field("location", "station|place|site|발생장소|발생위치|발생역|장소|역명|위치"),

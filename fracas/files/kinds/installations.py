@@ -42,7 +42,9 @@ def _choose_life_units(stage: Stage) -> None:
 class Installations(Kind):
     name = "installations"
     label = _("Installations")
-    description = _("Serialised parts: where each was fitted, when, and why it was removed.")
+    description = _(
+        "Part changes: where each serial number was fitted and when, and why it came off."
+    )
     order = 70
     model = Installation
     key = ["serial", "installed_at"]
@@ -78,20 +80,20 @@ class Installations(Kind):
         Field(
             "installed_at",
             "install date|installation date|date installed|installed on|fitted|date fitted|"
-            "fitted on|취부일시|취부일자|취부일|장착일시|장착일자|장착일|"
+            "fitted on|date on|취부일시|취부일자|취부일|장착일시|장착일자|장착일|"
             "설치일시|설치일자|설치일",
             required=True,
             example="2023-01-01",
         ),
         Field(
             "removed_at",
-            "removal date|date removed|removed on|취거일시|취거일자|취거일|"
+            "removal date|date removed|removed on|date off|취거일시|취거일자|취거일|"
             "탈거일시|탈거일자|탈거일|철거일",
             example="2024-03-05 14:30",
         ),
         Field(
             "removal_reason",
-            "reason|reason for removal|취거사유|탈거사유|교체사유|사유",
+            "reason|reason for removal|why removed|취거사유|탈거사유|교체사유|교환사유|사유",
             example="failed",
             words={
                 "failed": "failure|fault|faulty|defective|고장|불량",

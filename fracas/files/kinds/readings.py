@@ -46,6 +46,7 @@ class Readings(Kind):
     order = 50
     model = Reading
     key = ["equipment", "unit", "at", "new_meter"]
+    quantity = "value"
     incidental = ["date_only"]
     checks_suffice = True
     fields = [
@@ -61,7 +62,8 @@ class Readings(Kind):
         vocabulary.UNIT,
         Field(
             "value",
-            "reading|meter reading|odometer|hour meter|counter|mileage|누적주행거리|누적운행시간|"
+            "reading|meter reading|odometer|odometer reading|hour meter|counter|mileage|"
+            "누적주행거리|누적운행시간|"
             "누적거리|적산거리|누적값|검침값|측정값|지침|값",
             required=True,
             example="182340",

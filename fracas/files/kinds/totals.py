@@ -16,6 +16,7 @@ class Totals(Kind):
     order = 80
     model = MonthlyTotal
     key = ["fleet", "month", "unit"]
+    quantity = "exposure"
     fields = [
         replace(vocabulary.FLEET, required=True),
         Field(

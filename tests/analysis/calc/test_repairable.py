@@ -19,7 +19,7 @@ def test_growth_gives_the_fit_its_trend_and_a_projection():
     assert (fit["shape"], fit["lambda"]) == pytest.approx((SHAPE, 5 / 100**SHAPE))
     assert fit["instantaneous_mtbf"] == pytest.approx(20 / SHAPE)
     assert fit["trend"]["statistic"] == pytest.approx(-20 / 100 * math.sqrt(60))
-    assert fit["projection"]["expected_failures"] == pytest.approx(5 * (2**SHAPE - 1))
+    assert fit["projection"]["expected"] == pytest.approx(5 * (2**SHAPE - 1))
     assert fit["age_at_target"] == pytest.approx(100 * (3 * SHAPE) ** (1 / (1 - SHAPE)))
 
 

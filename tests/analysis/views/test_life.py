@@ -93,7 +93,7 @@ def test_the_planner_agrees_with_the_report_and_downloads_every_row():
             for panel in ("parts", "types", "outlook")
         )
         assert [row["Serial"] for row in parts] == ["OLD", "NEW"]
-        assert [int(row["Spares"]) for row in types] == [plan["spares"]["stock"]]
+        assert [int(row["Spares to hold"]) for row in types] == [plan["spares"]["stock"]]
         assert len(months) == 24
     assert "There is no fleet" in words(client.get("/admin/planner/?fleet=West"))
     assert "less than or equal to 1096" in words(client.get("/admin/planner/?horizon_days=9999"))
@@ -137,7 +137,7 @@ def test_a_fleet_shows_its_stored_trend_and_an_equipment_its_own():
 def test_in_a_browser_an_engineer_tries_costs_and_changes_the_basis(page):
     in_service(worn_doors())
     sign_in(page, make.user("engineer"))
-    page.locator("#panel-due").get_by_role("link", name="Planner").click()
+    page.locator("#panel-due").get_by_role("link", name="What to replace").click()
     page.locator("#panel-types").get_by_role("link", name="Doors").click()
     page.get_by_label("Planned cost").fill("100")
     page.get_by_label("Cost of a failure").fill("900")
