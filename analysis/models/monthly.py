@@ -17,7 +17,7 @@ from fracas.models.register import Fleet
 class MonthlyReport(Guarded):
     """A draft until it is issued. From then on the database refuses to change or delete it."""
 
-    writers = roles.PLANNERS
+    writers = roles.ENGINEERS
 
     fleet = models.ForeignKey(
         Fleet, verbose_name=_("fleet"), on_delete=models.CASCADE, related_name="+"

@@ -4,10 +4,11 @@ Every time is in the hours of the mixture, be they operating or calendar hours.
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special
 
 from analysis.methods.arrays import Floats
 from analysis.methods.life.distributions import through_limits
@@ -65,9 +66,8 @@ def residual_life(
     if not math.isfinite(within):
         raise Refusal(gettext_noop("These figures are too large or too small to compute with."))
     failing = -math.expm1(-within)
-    lower, upper = stats.binom.interval(FLEET_BAND, fleet_units, failing)
-    if not 0 < failing < 1:
-        lower = upper = fleet_units * failing
+    lower = binomial_quantile((1 - FLEET_BAND) / 2, fleet_units, failing)
+    upper = binomial_quantile((1 + FLEET_BAND) / 2, fleet_units, failing)
     ends = []
     if mtbf_floor is not None:
         ends.append(_end("mtbf_floor", mtbf_floor, age_at_mtbf_floor(life, mtbf_floor), age))
@@ -82,11 +82,16 @@ def residual_life(
         reliability=float(life.reliability(age)),
         hazard=hazard if math.isfinite(hazard) else None,
         survives_horizon=math.exp(-within),
-        fleet=FleetFailures(
-            fleet_units, fleet_units * failing, int(lower), int(upper), fleet_units * within
-        ),
+        fleet=FleetFailures(fleet_units, fleet_units * failing, lower, upper, fleet_units * within),
         end_of_life=ends,
         warnings=_warnings(life, age, horizon, ends),
+    )
+
+
+def binomial_quantile(level: float, trials: int, chance: float) -> int:
+    """Not from `scipy.stats`, whose import would add most of a second to every start."""
+    return bisect_left(
+        range(trials), level, key=lambda count: special.betaincc(count + 1, trials - count, chance)
     )
 
 

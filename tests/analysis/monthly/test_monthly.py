@@ -185,9 +185,9 @@ def test_the_schedule_drafts_last_month_once_and_leaves_it_when_issued(fleet, tr
             monthly_reports.draft(fleet, date(2024, 4, 1), user=None)
 
 
-def test_a_planner_drafts_comments_and_issues_on_the_page(fleet, train):
-    client, asked = signed_in("planner"), {"fleet": fleet.pk, "month": "2024-03"}
-    assert signed_in("operator").post("/admin/monthly-reports/", asked).status_code == 403
+def test_an_engineer_drafts_comments_and_issues_on_the_page(fleet, train):
+    client, asked = signed_in("engineer"), {"fleet": fleet.pk, "month": "2024-03"}
+    assert signed_in("planner").post("/admin/monthly-reports/", asked).status_code == 403
     refused = client.post("/admin/monthly-reports/", asked | {"month": "2001-01"})
     assert "no usage and no failures" in words(refused)
     page = client.post("/admin/monthly-reports/", asked).url
