@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
 
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
-from django.utils.http import urlencode
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
+from analysis.links import trace_url
 from analysis.models.findings import Check, Finding
 from fracas.kit.links import admin_url
 from fracas.kit.numbers import exact, number
@@ -100,8 +99,7 @@ def _no_usage(finding: Finding) -> Described:
         "equipment" if finding.equipment else "fleet": str(finding.equipment or finding.fleet)
     }
     period = {"from": str(first), "to": str(last + timedelta(days=1))}
-    query = urlencode({**subject, **period, "unit": facts["unit"], "only": "awaiting"})
-    records = f"{reverse('mtbf_records')}?{query}"
+    records = trace_url({**subject, **period, "unit": facts["unit"], "only": "awaiting"})
     if finding.equipment_id is None:
         url = admin_url(MonthlyTotal, "add", fleet=finding.fleet_id, unit=facts["unit"])
         return Described(text, records, gettext("Add a monthly total"), url, (MonthlyTotal, "add"))

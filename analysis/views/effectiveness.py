@@ -4,7 +4,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from django.db.models import Count, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
@@ -20,7 +20,7 @@ from fracas.kit.access import user_of, visible
 from fracas.kit.links import admin_url
 from fracas.kit.panels import Context, Panel
 from fracas.kit.views import Crumb, Page, crumbs_to, paged
-from fracas.models.actions import CorrectiveAction
+from fracas.models.actions import ROLLOUT_COUNTS, CorrectiveAction
 from fracas.models.failures import FailureReport
 from fracas.models.problems import Problem
 from fracas.models.register import Equipment
@@ -66,9 +66,8 @@ def _summary(action: CorrectiveAction, stored: Answer) -> Context:
 
 def action_table(request: HttpRequest, actions: QuerySet[CorrectiveAction]) -> Context:
     """For `problems/action_table.html`."""
-    counts = {"listed": Count("rollouts"), "dated": Count("rollouts__done_at")}
     listed: list[Any] = list(
-        actions.select_related("owner", "problem").annotate(**counts).order_by("-id")
+        actions.select_related("owner", "problem").annotate(**ROLLOUT_COUNTS).order_by("-id")
     )
     stored = answers(request, JOB, [action.pk for action in listed])
     rows = [_summary(action, stored[action.pk]) for action in listed]

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -12,7 +11,7 @@ from analysis.models.demonstrations import Demonstration
 from analysis.models.systems import SystemModel
 from fracas import roles
 from fracas.kit.access import user_of
-from fracas.kit.links import admin_url
+from fracas.kit.links import admin_url, upload_url
 from fracas.kit.panels import HOME, Context, Panel
 from fracas.models.parts import Installation
 from fracas.models.people import User
@@ -39,7 +38,7 @@ _STEPS = [
         lambda: Installation.objects.exists(),
         _("Find out what to replace"),
         _("Import when each part was fitted and removed. Lives, forecasts and spares follow."),
-        lambda: f"{reverse('import')}?kind=installations",
+        lambda: upload_url("installations"),
     ),
     Step(
         roles.ENGINEERS,

@@ -2,12 +2,11 @@
 
 from django import forms
 from django.http import HttpRequest
-from django.urls import reverse
-from django.utils.http import urlencode
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from analysis.charts.repairable import mcf_chart
+from analysis.links import trace_url
 from analysis.reports import repairable
 from analysis.reports.mtbf.names import measure
 from analysis.reports.nested import worded
@@ -59,7 +58,7 @@ def _trend(request: HttpRequest, subject: Fleet | Equipment) -> Context:
         "answer": answer,
         "unit": unit,
         "measure": measure(answer["unit"], query.service),
-        "records_url": f"{reverse('mtbf_records')}?{urlencode(traced)}",
+        "records_url": trace_url(traced),
         "chart": answer["failures"] and mcf_chart(answer, unit),
         "export": answer["failures"] and _export(mcf, unit),
     }

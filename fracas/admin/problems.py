@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponseRedirect
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -16,7 +16,7 @@ from fracas.kit.admin import RecordAdmin
 from fracas.kit.links import record_url
 from fracas.kit.merging import MergingForm
 from fracas.kit.navigation import Section
-from fracas.models.actions import ActionState, CorrectiveAction, Rollout
+from fracas.models.actions import ROLLOUT_COUNTS, ActionState, CorrectiveAction, Rollout
 from fracas.models.failures import FailureReport
 from fracas.models.problems import DISCIPLINES, WHYS, Problem
 from fracas.services.actions import remove_rollout, save_action, save_rollout
@@ -127,8 +127,7 @@ class CorrectiveActionAdmin(WorkflowAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        counts = {"listed": Count("rollouts"), "dated": Count("rollouts__done_at")}
-        rows: QuerySet[Any] = super().get_queryset(request).annotate(**counts)
+        rows: QuerySet[Any] = super().get_queryset(request).annotate(**ROLLOUT_COUNTS)
         return rows
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:

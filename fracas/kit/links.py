@@ -9,9 +9,10 @@ from django.db.models import Model
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import escape, format_html
-from django.utils.http import urlencode
+from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 
 from fracas.kit.access import user_of, visible
+from fracas.kit.numbers import NOTHING
 
 
 def admin_url(model: type[Model], view: str, *args: Any, **query: Any) -> str:
@@ -32,9 +33,21 @@ def record_url(record: Model, **query: Any) -> str:
     return admin_url(model, "page" if has_page(model) else "change", record.pk, **query)
 
 
+def upload_url(kind_name: str) -> str:
+    """The import page, with a kind chosen."""
+    return f"{reverse('import')}?kind={kind_name}"
+
+
+def return_url(request: HttpRequest) -> str:
+    """The page that a form names as `next`, if it is one of ours."""
+    back = request.POST.get("next", "")
+    is_ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
+    return back if is_ours else reverse("start")
+
+
 def link(record: Model | None) -> str:
     if record is None:
-        return "–"
+        return NOTHING
     return format_html('<a class="r-link" href="{}">{}</a>', record_url(record), record)
 
 

@@ -26,6 +26,10 @@ class ActionState(models.TextChoices):
     CANCELLED = "cancelled", _("Cancelled")
 
 
+# For `annotate`: the units that an action lists, and those of them that have a date.
+ROLLOUT_COUNTS = {"listed": models.Count("rollouts"), "dated": models.Count("rollouts__done_at")}
+
+
 class ActionQuerySet(GuardedQuerySet["CorrectiveAction"]):
     def overdue(self) -> Self:
         return self.filter(state=ActionState.OPEN, due__lt=timezone.localdate())

@@ -1,23 +1,22 @@
 """What a piece of equipment is made of, where it has been, and its meters; and moving it."""
 
-from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.http import HttpRequest
 from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fracas.kit.access import user_of, visible
+from fracas.kit.fields import tag_field
+from fracas.kit.forms import FormPage
 from fracas.kit.links import admin_url, record_url, will_link
 from fracas.kit.panels import Button, Context, Panel, Tab
-from fracas.kit.views import Crumb, Page, crumbs_to, paged, show_refusal
+from fracas.kit.views import paged
 from fracas.models.parts import Installation
 from fracas.models.register import Equipment, Fleet, Membership
 from fracas.models.usage import Meter, Reading
@@ -80,14 +79,10 @@ class MoveForm(forms.Form):
         required=False,
         help_text=_("Leave empty to follow the parent."),
     )
-    parent = forms.ModelChoiceField(
-        Equipment.objects.all(),
-        to_field_name="tag",
-        widget=forms.TextInput,
-        label=_("New parent's tag"),
+    parent = tag_field(
+        _("New parent's tag"),
         required=False,
         help_text=_("Leave empty if it stands alone. With no fleet either, it is in none."),
-        error_messages={"invalid_choice": _("No equipment has this tag.")},
     )
     since = forms.DateTimeField(
         label=_("Since"),
@@ -97,33 +92,23 @@ class MoveForm(forms.Form):
     )
 
 
-class MovePage(Page):
+class MovePage(FormPage):
+    model = Equipment
     template_name = "register/move.html"
     title = _("Move or transfer")
     roles = Membership.writers
 
-    @cached_property
-    def equipment(self) -> Equipment:
-        return get_object_or_404(visible(Equipment, self.request), pk=self.kwargs["pk"])
-
-    def get_breadcrumbs(self) -> list[Crumb]:
-        return crumbs_to(self.equipment)
+    def get_form(self, *data: Any) -> MoveForm:
+        return MoveForm(*data)
 
     def get_context_data(self, **kwargs: Any) -> Context:
-        memberships = _memberships(self.request, self.equipment)
-        return super().get_context_data(**{"form": MoveForm(), **kwargs}, memberships=memberships)
+        memberships = _memberships(self.request, self.record)
+        return super().get_context_data(memberships=memberships, **kwargs)
 
-    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
-        form = MoveForm(request.POST)
-        if form.is_valid():
-            try:
-                register.place(self.equipment, **form.cleaned_data, user=self.user)
-            except ValidationError as refusal:
-                show_refusal(form, refusal)
-            else:
-                messages.success(request, gettext("%(tag)s was moved.") % {"tag": self.equipment})
-                return redirect(record_url(self.equipment, tab=MAKE_UP.name))
-        return self.render_to_response(self.get_context_data(form=form))
+    def store(self, form: MoveForm) -> str:
+        register.place(self.record, **form.cleaned_data, user=self.user)
+        messages.success(self.request, gettext("%(tag)s was moved.") % {"tag": self.record})
+        return record_url(self.record, tab=MAKE_UP.name)
 
 
 URLS = [path("admin/fracas/equipment/<int:pk>/move/", MovePage.as_view(), name="move_equipment")]

@@ -8,7 +8,7 @@ from django.contrib import admin, messages
 from django.core.exceptions import BadRequest, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path, reverse
+from django.urls import path
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_htmx.http import HttpResponseClientRefresh
@@ -19,7 +19,7 @@ from fracas.files.exporting import kind_download
 from fracas.files.kind import Kind, kind_named, kinds
 from fracas.files.undoing import undo
 from fracas.kit.access import user_of, visible
-from fracas.kit.links import admin_url, record_url
+from fracas.kit.links import admin_url, record_url, upload_url
 from fracas.kit.navigation import Entry, Section
 from fracas.kit.panels import LISTS, Button, Context
 from fracas.kit.views import Crumb, Page, list_crumb, paged, show_refusal
@@ -224,7 +224,7 @@ def import_url(request: HttpRequest, model: type[Record]) -> str | None:
     """The page for a file of these records, for those who may import them."""
     for kind in kinds().values():
         if kind.model is model and kind.may_import(user_of(request)):
-            return f"{reverse('import')}?kind={kind.name}"
+            return upload_url(kind.name)
     return None
 
 

@@ -4,11 +4,11 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, HttpResponseRedirect
-from django.urls import path, reverse
-from django.utils.http import url_has_allowed_host_and_scheme
+from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from fracas.kit.links import return_url
 from fracas.languages import offered
 from fracas.models.people import User
 from fracas.services.users import choose_language
@@ -16,11 +16,10 @@ from fracas.services.users import choose_language
 
 @require_POST
 def choose(request: HttpRequest) -> HttpResponse:
-    language, back = request.POST.get("language", ""), request.POST.get("next", "")
+    language = request.POST.get("language", "")
     if language and language not in dict(offered()):
         return HttpResponseBadRequest(_("RAMS does not have this language."))
-    is_ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
-    response = HttpResponseRedirect(back if is_ours else reverse("start"))
+    response = HttpResponseRedirect(return_url(request))
     if isinstance(request.user, User):
         choose_language(request.user, language)
     elif language:

@@ -4,12 +4,11 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
-from django.urls import path, reverse
-from django.utils.http import url_has_allowed_host_and_scheme
+from django.urls import path
 from django.utils.translation import gettext
 
 from fracas.kit.access import user_of
-from fracas.kit.links import record_url
+from fracas.kit.links import record_url, return_url
 from fracas.kit.panels import HOME, OVERVIEW, Context, Panel, Tab
 from fracas.kit.views import Page
 from fracas.models.parts import PartType
@@ -42,9 +41,7 @@ class CountIn(Page):
                 message = gettext("Now counted in %(unit)s: %(names)s.")
                 names = ", ".join(map(str, shown))
                 messages.success(request, message % {"unit": wrong.unit.label, "names": names})
-        back = request.POST.get("next", "")
-        is_ours = url_has_allowed_host_and_scheme(back, None)
-        return HttpResponseRedirect(back if is_ours else reverse("admin:index"))
+        return HttpResponseRedirect(return_url(request))
 
 
 URLS = [path("admin/count-in/", CountIn.as_view(), name="count_in")]

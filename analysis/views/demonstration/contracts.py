@@ -1,12 +1,10 @@
 """A contract's requirements together, and adding one that shares another's trainsets."""
 
 from decimal import Decimal
-from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -15,14 +13,13 @@ from analysis.models.demonstration_scope import Subsystem
 from analysis.models.demonstrations import Demonstration
 from analysis.recompute.freshness import combined
 from analysis.services.demonstrations import add_requirement
-from analysis.views.demonstration.acting import ActionPage
 from analysis.views.demonstration.status import summary
 from analysis.views.stored import answers
 from fracas.files.writing import OutputTable
-from fracas.kit.access import user_of, visible
+from fracas.kit.access import user_of
+from fracas.kit.forms import FormPage
 from fracas.kit.links import admin_url, record_url
 from fracas.kit.panels import Button, Context, Panel
-from fracas.kit.views import Crumb, crumbs_to
 from fracas.models.codes import Code, CodeKind
 from fracas.models.parts import PartType
 from fracas.models.register import EquipmentType
@@ -82,30 +79,25 @@ class RequirementForm(forms.Form):
         self.fields = forms.fields_for_model(Demonstration, ["name", *_OWN]) | self.fields
 
 
-class RequirementPage(ActionPage):
+class RequirementPage(FormPage):
+    model = Demonstration
     title, roles = _("Add a requirement"), Demonstration.writers
     extra_context = {
         "hint": _("It starts with this test's other terms, trainsets and excluded periods."),
         "action": _("Add"),
     }
 
-    @cached_property
-    def like(self) -> Demonstration:
-        return get_object_or_404(visible(Demonstration, self.request), pk=self.kwargs["pk"])
-
-    def get_breadcrumbs(self) -> list[Crumb]:
-        return crumbs_to(self.like)
-
     def get_form(self, *data: Any) -> forms.Form:
-        return RequirementForm(*data, initial={name: getattr(self.like, name) for name in _OWN})
+        return RequirementForm(*data, initial={name: getattr(self.record, name) for name in _OWN})
 
-    def act(self, given: dict[str, Any]) -> str:
+    def store(self, form: Any) -> str:
+        given = dict(form.cleaned_data)
         subsystems = [
             Subsystem(**{field: one})
             for field in RequirementForm.base_fields
             for one in given.pop(field)
         ]
-        return record_url(add_requirement(self.like, given, subsystems, user=self.user))
+        return record_url(add_requirement(self.record, given, subsystems, user=self.user))
 
 
 URLS = [

@@ -1,19 +1,17 @@
 """Disputing a failure from its report's page, and ruling on a dispute."""
 
-from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from analysis.models.demonstrations import Demonstration
 from analysis.models.disputes import Dispute
 from analysis.services import disputes
-from analysis.views.demonstration.acting import ActionPage
 from fracas.kit.access import user_of, visible
+from fracas.kit.forms import FormPage
 from fracas.kit.links import record_url
 from fracas.kit.panels import Button, Context, Panel
 from fracas.kit.views import Crumb, crumbs_to
@@ -40,49 +38,41 @@ class RulingForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=500, widget=forms.Textarea({"rows": 3}))
 
 
-class DisputePage(ActionPage):
+class DisputePage(FormPage):
+    model = FailureReport
     title, roles = _("Dispute this failure"), _DISPUTERS
     extra_context = {
         "hint": _("It goes on counting until an engineer rules."),
         "action": _("Dispute"),
     }
 
-    @cached_property
-    def report(self) -> FailureReport:
-        return get_object_or_404(visible(FailureReport, self.request), pk=self.kwargs["pk"])
-
-    def get_breadcrumbs(self) -> list[Crumb]:
-        return crumbs_to(self.report)
-
     def get_form(self, *data: Any) -> forms.Form:
         return DisputeForm(*data)
 
-    def act(self, given: dict[str, Any]) -> str:
-        disputes.dispute(self.report, **given, user=self.user)
-        return record_url(self.report)
+    def store(self, form: Any) -> None:
+        disputes.dispute(self.record, **form.cleaned_data, user=self.user)
 
 
-class RulingPage(ActionPage):
+class RulingPage(FormPage):
+    model = Dispute
     title, roles = _("Rule on this dispute"), ENGINEERS
 
-    @cached_property
-    def dispute(self) -> Dispute:
-        return get_object_or_404(visible(Dispute, self.request), pk=self.kwargs["pk"])
-
     def get_breadcrumbs(self) -> list[Crumb]:
-        return crumbs_to(self.dispute.failure)
+        return crumbs_to(self.record.failure)
 
     def get_form(self, *data: Any) -> forms.Form:
         return RulingForm(*data)
 
     def get_context_data(self, **kwargs: Any) -> Context:
         hint = _("The ruling sets whether the failure is chargeable. No signed check changes.")
-        quoted = self.dispute.grounds
+        quoted = self.record.grounds
         return super().get_context_data(hint=hint, quoted=quoted, action=_("Rule"), **kwargs)
 
-    def act(self, given: dict[str, Any]) -> str:
-        disputes.rule_on(self.dispute, **given, user=self.user)
-        return record_url(self.dispute.failure)
+    def back_url(self) -> str:
+        return record_url(self.record.failure)
+
+    def store(self, form: Any) -> None:
+        disputes.rule_on(self.record, **form.cleaned_data, user=self.user)
 
 
 def _of_report(request: HttpRequest, report: FailureReport) -> Context | None:

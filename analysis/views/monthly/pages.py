@@ -18,12 +18,12 @@ from analysis.views.monthly.tabs import TABS
 from fracas import roles
 from fracas.files.writing import OutputTable
 from fracas.kit.access import visible
+from fracas.kit.fields import month_field
 from fracas.kit.navigation import Entry, Section
 from fracas.kit.panels import Button, Context
 from fracas.kit.views import Crumb, Page, paged, show_refusal
 from fracas.models.register import Fleet
 from fracas.services.refusals import require
-from fracas.validators import plausible
 
 
 class FleetChoice(forms.Form):
@@ -34,13 +34,7 @@ class FleetChoice(forms.Form):
 
 class DraftForm(forms.Form):
     fleet = forms.ModelChoiceField(Fleet.objects.all(), label=_("Fleet"))
-    month = forms.DateField(
-        label=_("Month"),
-        input_formats=["%Y-%m"],
-        validators=[plausible],
-        widget=forms.TextInput({"type": "month", "placeholder": "2024-03"}),
-        error_messages={"invalid": _("Give a month such as 2024-03.")},
-    )
+    month = month_field(_("Month"))
 
 
 class StepForm(forms.Form):

@@ -16,32 +16,21 @@ from analysis.reports.mtbf import JOBS_BY_MODEL
 from analysis.reports.mtbf.names import measure, month_text, period_text
 from analysis.views.mtbf.subjects import Stored, read_stored
 from analysis.views.mtbf.tables import figure_export
+from fracas.kit.fields import month_field
 from fracas.kit.numbers import percent
 from fracas.kit.panels import Context, Panel
 from fracas.models.parts import PartType
 from fracas.models.usage import Reading
 from fracas.times import first_day, month_number
 from fracas.units import Unit
-from fracas.validators import plausible
 from fracas.views.imports import import_url
 
 YEAR_MONTHS = 12
 
 
-def _month_field(label: Any) -> forms.DateField:
-    return forms.DateField(
-        label=label,
-        required=False,
-        input_formats=["%Y-%m"],
-        validators=[plausible],
-        widget=forms.TextInput({"type": "month", "placeholder": "2024-03"}),
-        error_messages={"invalid": _("Give a month such as 2024-03.")},
-    )
-
-
 class Choices(forms.Form):
-    first = _month_field(_("First month"))
-    last = _month_field(_("Last month"))
+    first = month_field(_("First month"), required=False)
+    last = month_field(_("Last month"), required=False)
     unit = forms.ChoiceField(label=_("Unit"), choices=Unit.choices)
     confidence = forms.TypedChoiceField(label=_("Confidence"), coerce=float)
     window = forms.TypedChoiceField(

@@ -6,11 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import reverse
-from django.utils.http import urlencode
 
 from analysis.evidence.subjects import Subject, in_part_for
 from analysis.evidence.sums import Sums
+from analysis.links import trace_url
 from analysis.models.results import MtbfResult
 from analysis.recompute.freshness import Status
 from analysis.reports.mtbf import (
@@ -84,7 +83,7 @@ class Stored:
         if months is not None:
             query |= {"from": str(first_day(months.start)), "to": str(first_day(months.stop))}
         query |= {name: value for name, value in options.items() if value}
-        return f"{reverse('mtbf_records')}?{urlencode(query)}"
+        return trace_url(query)
 
 
 def read_stored(request: HttpRequest, subjects: Sequence[Subject]) -> list[Stored]:

@@ -23,7 +23,7 @@ from analysis.reports import prediction
 from analysis.views.stored import answers
 from fracas.files.writing import OutputTable
 from fracas.kit.access import user_of, visible
-from fracas.kit.links import admin_url
+from fracas.kit.links import admin_url, upload_url
 from fracas.kit.panels import Button, Context, Panel
 from fracas.kit.values import shown
 from fracas.kit.views import Crumb, Page, crumbs_to, list_crumb, paged
@@ -210,7 +210,7 @@ BUTTONS = [
         PartsList,
         _("Import lines"),
         "upload",
-        lambda request, record: f"{reverse('import')}?kind=parts_list_lines",
+        lambda request, record: upload_url("parts_list_lines"),
         roles=PartsListLine.writers,
     ),
     Button(

@@ -10,7 +10,6 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
-from django.utils.http import urlencode
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -18,6 +17,7 @@ from analysis import wording
 from analysis.charts.predicted_life import curve_charts
 from analysis.charts.prediction import comparison_chart
 from analysis.evidence.predictions import causes_of, predictions
+from analysis.links import trace_url
 from analysis.methods.life.mixture import Cause
 from analysis.methods.mtbf import DEFAULT_CONFIDENCE
 from analysis.methods.prediction.residual import FLEET_BAND, curves
@@ -51,11 +51,10 @@ def life_context(life: dict[str, Any] | None) -> Context:
 
 
 def _row(one: Comparison) -> Context:
-    query = urlencode({"part_type": one.part_type.name, "unit": "hours"})
     return {
         "comparison": one,
         "source": one.prediction and wording.text(one.prediction.source),
-        "records_url": f"{reverse('mtbf_records')}?{query}",
+        "records_url": trace_url({"part_type": one.part_type, "unit": "hours"}),
     }
 
 

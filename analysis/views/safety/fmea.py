@@ -21,7 +21,7 @@ from analysis.views.stored import answers
 from analysis.views.systems.results import stored_result
 from fracas import roles
 from fracas.files.writing import OutputTable
-from fracas.kit.links import record_url
+from fracas.kit.links import record_url, upload_url
 from fracas.kit.panels import Context, Panel, Tab
 from fracas.kit.views import Page
 from fracas.models.failures import FailureReport
@@ -104,7 +104,7 @@ class ImportSheet(Page):
     roles = roles.ENGINEERS
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        return redirect(f"{reverse('import')}?kind={FmeaSheets.name}")
+        return redirect(upload_url(FmeaSheets.name))
 
 
 URLS = [path("admin/systems/import-fmea/", ImportSheet.as_view(), name="fmea_import")]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from analysis.jobs.systems import JOB
+from analysis.links import trace_url
 from analysis.models.systems import SystemModel
 from analysis.reports.nested import worded
 from analysis.systems.kind import kinds
@@ -67,7 +68,7 @@ def _records_url(row: dict[str, Any], subject: Any, field: str) -> str:
     if row["mode"]:
         query = {field: subject.pk, "mode": row["mode"], "unit": row["unit"]}
         return f"{reverse('system_mode_records')}?{urlencode(query)}"
-    return f"{reverse('mtbf_records')}?{urlencode({field: str(subject), 'unit': row['unit']})}"
+    return trace_url({field: subject, "unit": row["unit"]})
 
 
 def _sources(request: HttpRequest, model: SystemModel) -> Context | None:

@@ -27,6 +27,7 @@ from fracas import roles
 from fracas.files.cells import display
 from fracas.files.errors import FileRefused, without_option
 from fracas.files.reading.formats import read_file
+from fracas.kit.fields import tag_field
 from fracas.kit.panels import Button
 from fracas.models.register import Equipment
 
@@ -72,13 +73,7 @@ class StartPage(EditorPage):
 
 
 class EquipmentForm(forms.Form):
-    equipment = forms.ModelChoiceField(
-        Equipment.objects.all(),
-        label=_("Equipment's tag"),
-        to_field_name="tag",
-        widget=forms.TextInput,
-        error_messages={"invalid_choice": _("No equipment has this tag.")},
-    )
+    equipment = tag_field(_("Equipment's tag"))
 
 
 class FromEquipment(StartPage):

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from fracas import roles
 from fracas.downloads import send
 from fracas.kit.access import user_of, visible
+from fracas.kit.forms import FormPage
 from fracas.kit.links import record_url
 from fracas.kit.panels import Context, Panel
 from fracas.kit.views import Crumb, Page, crumbs_to
@@ -28,7 +29,6 @@ from fracas.services.notes import (
     remove_attachment,
 )
 from fracas.services.writing import writing
-from fracas.views.workflow.base import FormPage
 from fracas.views.workflow.fields import reason_field
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fracas.kit.access import user_of, visible
+from fracas.kit.forms import FormPage
 from fracas.kit.links import admin_url
 from fracas.kit.panels import Button, Context, Panel
 from fracas.kit.values import described
@@ -20,7 +21,6 @@ from fracas.models.problems import WHYS, Method, Problem
 from fracas.models.register import lineage_at
 from fracas.roles import ENGINEERS
 from fracas.services.problems import move_problem, obstacles
-from fracas.views.workflow.base import FormPage
 from fracas.views.workflow.fields import reason_field
 
 _REPORTS_ON_A_PAGE = 10

@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from fracas.kit.access import user_of, visible
+from fracas.kit.forms import FormPage
 from fracas.kit.links import admin_url
 from fracas.kit.panels import Context, Panel
 from fracas.kit.views import paged
@@ -19,7 +20,6 @@ from fracas.models.actions import ActionState, CorrectiveAction, Rollout
 from fracas.models.register import Equipment, Fleet, Lineage
 from fracas.services.actions import roll_out
 from fracas.validators import past
-from fracas.views.workflow.base import FormPage
 from fracas.views.workflow.fields import time_input
 
 

@@ -13,6 +13,7 @@ from django.urls import path
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from fracas.kit.forms import FormPage
 from fracas.kit.links import record_url
 from fracas.kit.merging import MergingForm
 from fracas.kit.panels import Context
@@ -25,7 +26,6 @@ from fracas.services.refusals import Conflict
 from fracas.services.rights import may_set
 from fracas.services.steps import find_move, take_step
 from fracas.services.versions import changed_fields
-from fracas.views.workflow.base import FormPage
 from fracas.views.workflow.fields import ReferenceField, plain_field, reason_field
 from fracas.workflow import Move, missing_facts
 

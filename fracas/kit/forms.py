@@ -18,7 +18,7 @@ from fracas.kit.views import Crumb, Page, crumbs_to, show_refusal
 class FormPage(Page):
     """A form about the record that the address names. A refusal shows on it, with the input."""
 
-    template_name = "failures/form.html"
+    template_name = "kit/form.html"
     model: type[models.Model] = models.Model
 
     @cached_property
@@ -28,7 +28,8 @@ class FormPage(Page):
     def get_form(self, *data: Any) -> forms.BaseForm:
         raise NotImplementedError
 
-    def store(self, form: Any) -> None:
+    def store(self, form: Any) -> str | None:
+        """May give an address to go on to, in place of `back_url`."""
         raise NotImplementedError
 
     def get_breadcrumbs(self) -> list[Crumb]:
@@ -47,9 +48,7 @@ class FormPage(Page):
         form = self.get_form(request.POST, request.FILES)
         if form.is_valid():
             try:
-                self.store(form)
+                return HttpResponseRedirect(self.store(form) or self.back_url())
             except ValidationError as refusal:
                 show_refusal(form, refusal)
-            else:
-                return HttpResponseRedirect(self.back_url())
         return self.render_to_response(self.get_context_data(form=form))
