@@ -43,6 +43,10 @@ class SubsystemInline(RecordInline):
 
 @admin.register(Demonstration)
 class DemonstrationAdmin(RecordAdmin):
+    about = _(
+        "A test decides from the failure reports and meter readings whether a fleet meets a "
+        "contract's MTBF, and what penalty is due."
+    )
     section, icon, order = Section.CONTRACTS, "fact_check", 10
     has_page = True
     list_display = ["name", "fleet", "contract", "start", "acceptance_mtbf", "unit"]
@@ -83,6 +87,10 @@ class DemonstrationAdmin(RecordAdmin):
 
 @admin.register(Contract)
 class ContractAdmin(RecordAdmin):
+    about = _(
+        "A contract groups several tests of one fleet, and may cap their penalties together. A "
+        "single test needs none."
+    )
     section, icon, order = Section.CONTRACTS, "contract", 30
     has_page, facts = True, ["fleet", "penalty_cap", "description"]
     list_display = ["name", "fleet", "penalty_cap"]
@@ -94,6 +102,10 @@ class ContractAdmin(RecordAdmin):
 class DisputeAdmin(RecordAdmin):
     """Only a list: a dispute is raised from its failure, and is never edited."""
 
+    about = _(
+        "A supplier's objections to failures that count against it. One is raised on the "
+        "failure report's page."
+    )
     section, icon, order = Section.CONTRACTS, "gavel", 40
     has_page, facts = True, ["failure", "outcome"]
     list_display = ["__str__", "outcome", "raised_at", "grounds", "reason"]

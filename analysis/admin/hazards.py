@@ -34,6 +34,7 @@ class ActionInline(LinkInline):
 
 @admin.register(Hazard)
 class HazardAdmin(RecordAdmin):
+    about = _("What could cause an accident, how great the risk is, and what is done about it.")
     section, icon, order = Section.SYSTEMS, "warning", 20
     save_service = staticmethod(save_hazard)
     form = MergingForm

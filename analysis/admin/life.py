@@ -25,6 +25,10 @@ class SettingAdmin(RecordAdmin):
 
 @admin.register(LifeBasis)
 class LifeBasisAdmin(SettingAdmin):
+    about = _(
+        "An engineer's choice of how a part type's life is estimated. Without one, the number "
+        "of failures decides."
+    )
     icon, tab = "tune", "life"
     list_display = ["part_type", "basis", "distribution", "shape", "reason"]
     list_filter = ["basis"]
@@ -40,5 +44,9 @@ class LifeBasisAdmin(SettingAdmin):
 
 @admin.register(PlanningSetting)
 class PlanningSettingAdmin(SettingAdmin):
+    about = _(
+        "A part type's costs, and how sure its stock of spares must be. They decide when to "
+        "replace and how many to hold."
+    )
     icon, tab = "price_change", "plan"
     list_display = ["part_type", "service_level", "planned_cost", "unplanned_cost"]

@@ -18,6 +18,10 @@ from fracas.kit.panels import Columns
 
 @admin.register(LifeExtension)
 class LifeExtensionAdmin(RecordAdmin):
+    about = _(
+        "Whether old equipment with no failure records can serve more years, and the test that "
+        "would show it. It starts from a parts list."
+    )
     section, icon, order = Section.PARTS, "more_time", 80
     save_service = staticmethod(save_assessment)
     remove_service = staticmethod(remove_assessment)

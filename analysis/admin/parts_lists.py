@@ -27,6 +27,7 @@ class AskingAdmin(RecordAdmin):
 
 @admin.register(PartsList)
 class PartsListAdmin(AskingAdmin):
+    about = _("The components of an electronic unit, from which its failure rate is predicted.")
     section, icon, order = Section.PARTS, "developer_board", 70
     has_page = True
     facts = ["ambient_celsius", "environment", "duty", "part_type", "description"]
@@ -40,6 +41,7 @@ class PartsListAdmin(AskingAdmin):
 
 @admin.register(PartsListLine)
 class PartsListLineAdmin(AskingAdmin):
+    about = _("One kind of component on a board, with a supplier's failure rate or the handbook's.")
     list_display = ["part", "board", "parts_list", "quantity", "family", "style"]
     list_filter = ["parts_list", "family"]
     search_fields = ["part", "board", "parts_list__name"]

@@ -28,6 +28,10 @@ class KindFilter(admin.SimpleListFilter):
 
 @admin.register(SystemModel)
 class SystemModelAdmin(RecordAdmin):
+    about = _(
+        "How parts make up a system. Each model gives the system's figure by design, and by "
+        "your failure records."
+    )
     section, icon, order = Section.SYSTEMS, "account_tree", 10
     has_page = True
     list_display = ["name", "kind_title", "version"]

@@ -85,7 +85,7 @@ ATS = Kind(
     "ATS on-board unit",
     "ATS",
     {1: ["ATS"], CARS: ["ATS"]},
-    *(1.0, 1_200_000, 1 / (ATS_MTBF_CALENDAR_HOURS * ATS_DUTY), 14_000, 240),
+    *(1.0, 1_200_000, round(1 / (ATS_MTBF_CALENDAR_HOURS * ATS_DUTY), 11), 14_000, 240),
     ["Spurious emergency brake"],
 )
 KINDS = [DOORS, BRAKES, TRACTION, HVAC, ATS]

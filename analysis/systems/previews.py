@@ -28,7 +28,9 @@ def preview(
         resolved, budget = rates(), in_request()
         found = evaluation(resolved, budget)
         figure = found.chances(found.hours, budget)[of_failure]
-        context["figure"] = compared(title, figure, chance)
+        context["figure"] = compared(
+            title, figure, chance, key="probability" if of_failure else "reliability"
+        )
         context["notes"] = wording.texts([*found.best.warnings, *resolved.warnings])
         context["is_bound"] = resolved.draws is not None
     except PastLimit:

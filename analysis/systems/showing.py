@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from analysis.methods.mtbf import DEFAULT_CONFIDENCE
+from analysis.systems.meanings import MEANINGS
 from fracas.files.writing import OutputTable
 from fracas.kit.charts import Chart
 from fracas.kit.numbers import NOTHING, number, percent
@@ -41,13 +42,14 @@ def bounds(figure: Compared, shown: Callable[[Any], str] = number) -> str:
 
 
 def compared(
-    title: StrOrPromise, figure: Compared | None, shown: Callable[[Any], str] = number
+    title: StrOrPromise, figure: Compared | None, shown: Callable[[Any], str] = number, *, key: str
 ) -> dict[str, Any] | None:
     """A row of `systems/compared.html`, which leaves out a None."""
     if figure is None:
         return None
     return {
         "title": title,
+        "meaning": MEANINGS[key],
         "design": shown(figure["design"]),
         "field": shown(figure["field"]),
         "bounds": bounds(figure, shown),

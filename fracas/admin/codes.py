@@ -13,6 +13,10 @@ from fracas.models.codes import Code
 
 @admin.register(Code)
 class CodeAdmin(RecordAdmin):
+    about = _(
+        "The failure modes, mechanisms, causes and means of detection that reports choose from."
+        " Operators see the modes as symptoms."
+    )
     section, icon, order = Section.SETUP, "list", 30
     list_display = ["shown_name", "kind", "active"]
     list_filter = ["kind", "active"]

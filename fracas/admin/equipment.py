@@ -49,6 +49,10 @@ class MembershipInline(RecordInline):
 
 @admin.register(Equipment)
 class EquipmentAdmin(RecordAdmin):
+    about = _(
+        "Trainsets, cars and whatever else has a tag. Its usage and failures count towards the "
+        "fleet that it is in."
+    )
     section, icon, order = Section.FLEETS, "account_tree", 20
     save_service = staticmethod(register.save_equipment)
     has_page = True
@@ -80,6 +84,7 @@ COLUMNS = [Columns(Equipment, [fleet_now, parent_now], prepare=place_now)]
 
 @admin.register(EquipmentType)
 class EquipmentTypeAdmin(RecordAdmin):
+    about = _("Kinds of equipment, such as trainset or car.")
     section, icon, order = Section.SETUP, "label", 40
     list_display = ["name"]
     search_fields = ["name"]
@@ -87,6 +92,7 @@ class EquipmentTypeAdmin(RecordAdmin):
 
 @admin.register(Membership)
 class MembershipAdmin(RecordAdmin):
+    about = _("Which fleet each piece of equipment is in, or what it is part of, and since when.")
     section, icon, order = Section.RECORDS, "move_down", 80
     save_service = staticmethod(register.save_membership)
     remove_service = staticmethod(register.remove_membership)

@@ -106,6 +106,10 @@ class LackingFilter(admin.SimpleListFilter):
 
 @admin.register(FailureReport)
 class FailureReportAdmin(WorkflowAdmin):
+    about = _(
+        "Each counts as soon as it is reported, until it is cancelled or found to be a "
+        "duplicate or not relevant."
+    )
     section, icon, order = Section.FAILURES, "report", 10
     save_service = staticmethod(save_failure)
     form = FailureForm

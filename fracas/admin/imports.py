@@ -41,6 +41,7 @@ def importer(run: ImportRun) -> str:
 
 @admin.register(ImportRun)
 class ImportRunAdmin(RecordAdmin):
+    about = _("Every file that was sent. Open one to see what it stored, or to undo it.")
     section, icon, order = Section.DATA, "history", 11
     has_page = True
     list_display = [
@@ -64,6 +65,10 @@ class ImportRunAdmin(RecordAdmin):
 
 @admin.register(SavedMapping)
 class SavedMappingAdmin(RecordAdmin):
+    about = _(
+        "Choices of columns that were saved on the import page, for the next file with the same"
+        " headings."
+    )
     section, icon, order = Section.SETUP, "view_column", 60
     list_display = ["name", kind_label, "saved_at"]
     search_fields = ["name"]

@@ -11,6 +11,10 @@ from fracas.services.parts import save_installation, save_part
 
 @admin.register(PartType)
 class PartTypeAdmin(RecordAdmin):
+    about = _(
+        "Kinds of part that are tracked by serial number. Open one for its life, forecast and "
+        "spares."
+    )
     section, icon, order = Section.PARTS, "category", 10
     has_page = True
     facts = [
@@ -28,6 +32,7 @@ class PartTypeAdmin(RecordAdmin):
 
 @admin.register(Part)
 class PartAdmin(RecordAdmin):
+    about = _("Single parts, by serial number. Swaps and imports add them as they are needed.")
     section, icon, order = Section.RECORDS, "memory", 60
     save_service = staticmethod(save_part)
     has_page, facts = True, ["part_type"]
@@ -38,6 +43,10 @@ class PartAdmin(RecordAdmin):
 
 @admin.register(Installation)
 class InstallationAdmin(RecordAdmin):
+    about = _(
+        "Where each part was fitted, from when to when, and why it came off. Parts' lives are "
+        "worked out from these."
+    )
     section, icon, order = Section.RECORDS, "swap_horiz", 70
     save_service = staticmethod(save_installation)
     list_display = ["installed_at", "part", "equipment", "position", "removed_at", "removal_reason"]

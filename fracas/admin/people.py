@@ -70,6 +70,7 @@ class IdentityInline(RecordInline):
 
 @admin.register(User)
 class UserAdmin(RecordAdmin):
+    about = _("Who may sign in. Their role decides what they see and may change.")
     section, icon, order = Section.SETUP, "group", 10
     form = UserForm
     list_display = ["username", "full_name", "role", "organisation", "is_active", "last_login"]
@@ -107,6 +108,10 @@ class UserAdmin(RecordAdmin):
 
 @admin.register(Organisation)
 class OrganisationAdmin(RecordAdmin):
+    about = _(
+        "Operators and suppliers. A supplier's users see only the fleets and part types that "
+        "name it."
+    )
     section, icon, order = Section.SETUP, "domain", 20
     list_display = ["name", "kind"]
     list_filter = ["kind"]

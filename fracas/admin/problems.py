@@ -55,6 +55,9 @@ class ProblemStateFilter(admin.SimpleListFilter):
 
 @admin.register(Problem)
 class ProblemAdmin(WorkflowAdmin):
+    about = _(
+        "A problem groups the reports that have one cause, and holds the search for that cause."
+    )
     section, icon, order = Section.FAILURES, "troubleshoot", 20
     save_service = staticmethod(save_problem)
     form = ProblemForm
@@ -113,6 +116,10 @@ def _problem_badge(problem: Problem, recurred: bool) -> str:
 
 @admin.register(CorrectiveAction)
 class CorrectiveActionAdmin(WorkflowAdmin):
+    about = _(
+        "Changes that are meant to end a problem. RAMS measures whether each has made the "
+        "failure rarer."
+    )
     section, icon, order = Section.FAILURES, "build", 25
     save_service = staticmethod(save_action)
     form = MergingForm
@@ -157,6 +164,7 @@ class CorrectiveActionAdmin(WorkflowAdmin):
 
 @admin.register(Rollout)
 class RolloutAdmin(RecordAdmin):
+    about = _("When each unit got a corrective action's change.")
     save_service = staticmethod(save_rollout)
     remove_service = staticmethod(remove_rollout)
     form = MergingForm

@@ -22,6 +22,7 @@ from fracas.templatetags.kit import badge
 
 @admin.register(Token)
 class TokenAdmin(RecordAdmin):
+    about = _("A token lets a program use the API with one user's rights.")
     section, icon, order = Section.SETUP, "key", 15
     list_display = ["__str__", "name", "user", "status", "created_at", "expires_at", "last_used_at"]
     list_filter = ["user"]

@@ -17,6 +17,10 @@ def _fixed(value: float, decimals: int) -> str:
     return number_format(Decimal(f"{value:.{decimals}f}"), decimals, force_grouping=True)
 
 
+def _times_ten(mantissa: str, exponent: int) -> str:
+    return f"{mantissa} × 10{str(exponent).translate(_RAISED)}"
+
+
 def number(value: Number, digits: int = 3) -> str:
     """An estimate, to this many significant digits. Its whole part is never rounded away."""
     if value is None or not math.isfinite(value):
@@ -25,7 +29,7 @@ def number(value: Number, digits: int = 3) -> str:
         return _fixed(abs(value) if value == 0 else value, 0)  # type: ignore[arg-type]
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if not -4 < int(exponent) < 12:
-        return f"{_fixed(float(mantissa), digits - 1)} × 10{str(int(exponent)).translate(_RAISED)}"
+        return _times_ten(_fixed(float(mantissa), digits - 1), int(exponent))
     return _fixed(float(value), max(digits - 1 - int(exponent), 0))
 
 
@@ -34,6 +38,8 @@ def exact(value: Number) -> str:
     if value is None:
         return NOTHING
     typed = value if isinstance(value, Decimal) else Decimal(f"{value:.15g}")
+    if typed and (exponent := typed.adjusted()) < -4:
+        return _times_ten(number_format(typed.scaleb(-exponent)), exponent)
     return number_format(typed, force_grouping=True)
 
 

@@ -44,7 +44,7 @@ def _context(
     curve, title = answer["curve"], _FIGURES["reliability"]
     shown = chance if answer["is_timed"] else exact_chance
     return {
-        "rows": [compared(name, answer[key], shown) for key, name in _FIGURES.items()],
+        "rows": [compared(name, answer[key], shown, key=key) for key, name in _FIGURES.items()],
         "chart": curve and curve_chart(title, curve["hours"], curve["working"], chance),
         "drawings": drawings(definition),
         "undrawn": max(0, len(list(definition.networks())) - MOST_DRAWINGS),

@@ -37,7 +37,7 @@ def _context(
     curve, gate = answer["curve"], request.GET.get("gate")
     shown = chance if answer["is_timed"] else exact_chance
     return {
-        "rows": [compared(_TITLE, answer["probability"], shown)],
+        "rows": [compared(_TITLE, answer["probability"], shown, key="probability")],
         "chart": curve and curve_chart(_TITLE, curve["hours"], curve["failed"], chance),
         "drawings": drawings(definition, gate, linked=True),
         "gate": gate,

@@ -135,7 +135,7 @@ def _evaluate(sheet: Fmea, rates: Rates, model: SystemModel) -> Answer:
 def _rows(answer: Answer, keys: Iterable[str]) -> dict[str, Any]:
     return {
         "rows": [
-            compared(TITLES[key], answer[key], chance if key in _NEAR_ONE else number)
+            compared(TITLES[key], answer[key], chance if key in _NEAR_ONE else number, key=key)
             for key in keys
         ],
         "unbound": answer["reliability"]["lower"] is None,

@@ -27,6 +27,7 @@ from analysis.models.systems import SystemModel
 from analysis.reports.nested import storable
 from analysis.systems.field_reports import field_safety
 from analysis.systems.kind import Answer, Definition, Kind
+from analysis.systems.meanings import MEANINGS
 from analysis.systems.rates import Case, Rates
 from analysis.systems.showing import CASES, bounds, case_titles, chance, compared
 from analysis.systems.sources import Name, RateSource
@@ -163,7 +164,10 @@ def _summary(answer: Answer) -> dict[str, Any]:
     spread = ends["lower"] if len(set(ends.values())) == 1 else _("%(lower)s to %(upper)s") % ends
     band = {"design": _band(levels["design"]), "field": _band(levels["field"]), "bounds": spread}
     return {
-        "rows": [compared(TITLES["dangerous_rate"], rate), {"title": _("SIL band"), **band}],
+        "rows": [
+            compared(TITLES["dangerous_rate"], rate, key="dangerous_rate"),
+            {"title": _("SIL band"), "meaning": MEANINGS["sil"], **band},
+        ],
         "unbound": rate["lower"] is None,
         "verdicts": [
             (title, *VERDICTS[found])
@@ -189,7 +193,7 @@ def _context(
         for row, given in zip(answer["subsystems"], chain.subsystems, strict=True)
     ]
     return _summary(answer) | {
-        "states": [compared(TITLES[state], answer[state], chance) for state in STATES],
+        "states": [compared(TITLES[state], answer[state], chance, key=state) for state in STATES],
         "states_chart": states_chart(answer, TITLES),
         "danger_chart": danger_chart(answer, TITLES),
         "subsystems": sorted(rows, key=lambda row: -(row["share"] or 0)),

@@ -31,7 +31,7 @@ from analysis.views.demonstration.design_forms import (
     UseForm,
 )
 from fracas.files.writing import OutputTable
-from fracas.kit.links import record_url
+from fracas.kit.links import admin_url, record_url
 from fracas.kit.navigation import Entry, Section
 from fracas.kit.panels import Button, Context
 from fracas.kit.views import Page, show_refusal
@@ -74,7 +74,11 @@ class DesignPage(Page):
             return None
 
     def get_context_data(self, **kwargs: Any) -> Context:
-        context: Context = {"form": self.form}
+        may_add = Demonstration.allows(self.user.role, "add")
+        context: Context = {
+            "form": self.form,
+            "add_url": may_add and admin_url(Demonstration, "add"),
+        }
         if self.draft:
             (test, found), given = self.draft, self.form.cleaned_data
             try:
@@ -84,7 +88,7 @@ class DesignPage(Page):
                 return super().get_context_data(**context)
             context |= {"test": test, "unit": test.get_unit_display(), "given": given}
             context["days"] = _days(test.duration, given)
-            if Demonstration.allows(self.user.role, "add"):
+            if may_add:
                 context["start_form"] = self._start_form(initial=_suggested(given["fleet"]))
         return super().get_context_data(**context | kwargs)
 

@@ -29,6 +29,16 @@ _USE = (
     _("For calendar time. What you leave empty is taken from the chosen fleet's records."),
     "fleet unit fleet_size daily_use",
 )
+_MEANINGS = {
+    "target_mtbf": _("What the operator needs the fleet to be better than."),
+    "acceptance_mtbf": _("What the total exposure must show for a pass."),
+    "duration": _("The usage that the whole fleet runs in the test."),
+    "consumer_risk": _("The chance that a fleet no better than the target passes."),
+    "producer_risk": _("The chance that a good fleet fails the test."),
+    "discrimination_ratio": _("A fleet this many times better than the target should pass."),
+    "extension": _("The time from a missed check to the next: “30 days”, “1 month”."),
+    "true_mtbf": _("To see what a fleet this good could expect."),
+}
 
 
 def _amount(label: Any, required: bool = False, **options: Any) -> forms.FloatField:
@@ -75,6 +85,11 @@ class UseForm(FleetForm):
 
     # Each a title, a hint, and the names of its fields.
     layout: ClassVar[list[tuple[Any, Any, str]]]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in self.fields.keys() & _MEANINGS.keys():
+            self.fields[name].help_text = _MEANINGS[name]
 
     def groups(self) -> list[tuple[Any, Any, list[forms.BoundField]]]:
         return [

@@ -92,6 +92,7 @@ def _status(request: HttpRequest, test: Demonstration) -> Context:
         "waiting": _with_equipment(request, waiting),
         "cases": [dated(one) | {"title": _CASES[one["case"]]} for one in answer["what_if"]],
         "check_page": paged(request, checks),
+        "could_turn": any(one["at_stake"] and not one["signed"] for one in checks),
         "chart": _checks_chart(context),
         "trend": trend["at"] and trend_chart(trend, test.terms, unit),
     }

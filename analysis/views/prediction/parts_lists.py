@@ -37,6 +37,7 @@ _NEEDED = {
     for need in factor.needs
 }
 _INPUTS = [field for field in PartsListLine._meta.fields if field.name in _NEEDED]
+_LABELS = {field.name: field.verbose_name for field in _INPUTS}
 
 
 def summary(answer: dict[str, Any]) -> Context:
@@ -159,7 +160,7 @@ def _style_row(model: Model, styles: list[str]) -> Context:
         "styles": styles,
         "model": model,
         "description": model.description and gettext(model.description),
-        "needs": needs,
+        "needs": [(_LABELS[need], need, choices) for need, choices in needs.items()],
         "to_enter": [name for name, factor in model.factors.items() if factor is None],
         "origins": sorted({factor.source for factor in factors}),
     }
