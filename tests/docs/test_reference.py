@@ -87,3 +87,21 @@ def test_the_matrix_to_paste_is_read_as_two_blocks_in_parallel():
     diagram = from_rows(pasted_rows(block.text))
     assert {one["name"]: one["reliability"] for one in diagram["blocks"]} == {"A": 0.9, "B": 0.8}
     assert sorted(map("-".join, diagram["edges"])) == ["A-out", "B-out", "in-A", "in-B"]
+
+
+@pytest.mark.parametrize("name", ["operators", "planners", "engineers", "administrators"])
+def test_a_guide_names_only_what_the_site_shows(name):
+    catalogue = (ROOT / "rams_site/locale/ko/LC_MESSAGES/django.po").read_text().lower()
+    named = re.findall(r"\*\*(.+?)\*\*", (ROOT / f"docs/{name}.md").read_text())
+    assert named
+    assert [one for one in named if f'"{one.lower()}"' not in catalogue] == []
+
+
+def test_the_layout_names_every_package_and_no_other():
+    layout = (ROOT / "docs/architecture.md").read_text().split("```")[1]
+    for top in ("rams_site", "fracas", "analysis"):
+        section = re.search(rf"(?m)^{top}/.*\n((?: .*\n)+)", layout)[1]
+        folders = {
+            path.relative_to(ROOT / top).parts[0] for path in (ROOT / top).glob("*/**/*.p[yo]")
+        }
+        assert set(re.findall(r"(\w+)/\s", section)) == folders - {"migrations"}
