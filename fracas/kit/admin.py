@@ -65,7 +65,9 @@ class Guard(BaseModelAdminMixin):  # type: ignore[misc]
         if isinstance(db_field, models.TextField) and field:
             field.widget.attrs["rows"] = 3
         if field and hasattr(field.widget, "can_add_related"):
-            field.widget.template_name = "kit/picker.html"
+            widget = field.widget
+            widget.template_name = "kit/picker.html"
+            widget.can_delete_related = widget.can_change_related = widget.can_view_related = False
         return field
 
 

@@ -101,7 +101,6 @@ def test_the_layout_names_every_package_and_no_other():
     layout = (ROOT / "docs/architecture.md").read_text().split("```")[1]
     for top in ("rams_site", "fracas", "analysis"):
         section = re.search(rf"(?m)^{top}/.*\n((?: .*\n)+)", layout)[1]
-        folders = {
-            path.relative_to(ROOT / top).parts[0] for path in (ROOT / top).glob("*/**/*.p[yo]")
-        }
+        files = (ROOT / top).glob("*/**/*.p[yo]")
+        folders = {path.relative_to(ROOT / top).parts[0] for path in files}
         assert set(re.findall(r"(\w+)/\s", section)) == folders - {"migrations"}

@@ -230,7 +230,7 @@ def test_the_switch_works_on_the_sign_in_page_in_the_sidebar_and_on_a_phone(page
     sign_in(page, user)
     page.locator(".r-account summary").click()
     page.get_by_role("button", name="English").click()
-    page.get_by_role("heading", name="Overview").wait_for()
+    page.get_by_role("heading", name="Home").wait_for()
     page.goto("/report/")
     page.get_by_role("button", name="한국어").click()
     page.get_by_role("button", name="보고서 보내기").wait_for()

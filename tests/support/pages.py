@@ -11,6 +11,8 @@ from django.test import Client
 from tests import factories
 from tests.support import browser
 
+_ICON = r"\s*(?:<span [^>]*r-icon[^>]*></span>)?"
+
 
 def signed_in(role="admin", **fields):
     client = Client()
@@ -32,7 +34,7 @@ def words(response):
 
 def href(response, text):
     """The address of the first link whose text starts so."""
-    found = re.search(rf'<a [^>]*?href="([^"]+)"[^>]*>\s*{re.escape(text)}', response.text)
+    found = re.search(rf'<a [^>]*?href="([^"]+)"[^>]*>{_ICON}{re.escape(text)}', response.text)
     assert found, f"No link reads {text!r}."
     return html.unescape(found[1])
 

@@ -81,7 +81,8 @@ def test_a_failure_goes_from_a_phone_to_a_closed_problem_with_measured_effective
     step("Close")
     shows("is now closed")
 
-    step("Open a problem", title="Doors stick", why_1="They drag.", root_cause="Dry guide rails")
+    step("Open a problem", title="Doors stick")
+    step("Find the root cause", why_1="They drag.", root_cause="Dry guide rails")
     shows("8 more reports are alike")
     step("Add a corrective action", title="Regrease the rails")
     step("Record the roll-out", tags="T101", done_at=typed(-300))

@@ -1,11 +1,14 @@
 import pytest
+import time_machine
 from playwright.sync_api import expect
 
+from analysis.models.life import PlanningSetting
 from analysis.recompute.runner import run_until_current
 from analysis.reports.answers import life_answer, plan_answer
 from fracas.kit.links import record_url
 from fracas.kit.numbers import number
 from fracas.models.register import Equipment
+from fracas.services.writing import save
 from tests import factories as make
 from tests.support.depot import WORN, ago, failed_at, host, worn_doors
 from tests.support.pages import charts, downloaded, href, sign_in, signed_in, words
@@ -97,6 +100,35 @@ def test_the_planner_agrees_with_the_report_and_downloads_every_row():
         assert len(months) == 24
     assert "There is no fleet" in words(client.get("/admin/planner/?fleet=West"))
     assert "less than or equal to 1096" in words(client.get("/admin/planner/?horizon_days=9999"))
+
+
+def test_the_planner_names_the_day_on_which_each_part_reaches_its_replacement_age():
+    doors = in_service(worn_doors())
+    make.installation(doors, "MID", host("T3", 10), ago(100))
+    make.installation(doors, "IDLE", host("T4", 0), ago(100))
+    save(PlanningSetting(part_type=doors, planned_cost=100, unplanned_cost=900), user=None)
+    run_until_current()
+    client, best = signed_in("planner"), plan_answer(DOORS, None)["replacement"]
+    days_left = int((best["age"] - 1000) / 10)
+    for horizon, mid in ((days_left, ""), (days_left + 1, str(ago(-days_left).date()))):
+        address = f"/admin/planner/?horizon_days={horizon}"
+        rows = downloaded(client.get(f"{address}&export=parts.csv"))
+        days = {row["Serial"]: row["Replace by"] for row in rows}
+        assert days == {"OLD": str(ago(0).date()), "MID": mid, "NEW": "", "IDLE": ""}
+        page = words(client.get(address))
+        assert "OLD Doors Replace now" in page
+        assert f"To replace within {horizon} days: {1 + bool(mid)}" in page
+
+
+@pytest.mark.parametrize(
+    ("today", "last"), [("2025-01-01", "30 Jun 2025"), ("2025-12-31", "31 Mar 2026")]
+)
+def test_next_quarter_is_the_calendars(today, last):
+    with time_machine.travel(make.at(f"{today} 12:00")):
+        in_service(worn_doors())
+        client = signed_in("planner")
+        link = href(client.get("/admin/planner/"), "To the end of next quarter")
+        assert f"From today to {last}." in words(client.get(f"/admin/planner/{link}"))
 
 
 def test_a_supplier_sees_its_types_life_but_no_plan():

@@ -124,6 +124,7 @@ def test_only_an_engineer_issues_a_report_and_a_supplier_does_not_see_it():
 def test_from_a_typed_line_to_an_issued_report_in_a_browser(page):
     listed = parts_list()
     sign_in(page, make.user("engineer"))
+    page.locator(".r-sidebar summary", has_text="Plan replacements").click()
     page.get_by_role("link", name="Parts lists").click()
     page.get_by_role("link", name=listed.name).click()
     page.get_by_role("link", name="Add a line").click()

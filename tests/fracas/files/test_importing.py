@@ -130,7 +130,7 @@ def test_a_heading_in_another_unit_is_not_taken_for_minutes(load, car):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({}, "No column was found for occurred_at.*--map occurred_at="),
+        ({}, "No column was found for Occurred.*--map occurred_at="),
         ({"mapping": {"occurred_at": "Day"}}, "no column “Day”.*equipment, x"),
         ({"mapping": {"colour": "x"}}, "no field “colour”"),
         ({"sheets": ["May"]}, "no sheet “May”"),

@@ -37,6 +37,7 @@ def test_a_share_just_short_of_all_is_never_shown_as_all(share, text):
 
 def test_a_typed_value_keeps_its_digits():
     assert [exact(1234567.25), exact(Decimal("20000.50"))] == ["1,234,567.25", "20,000.50"]
+    assert [exact(0.0), exact(1e-4), exact(2.5e-5)] == ["0", "0.0001", "2.5 × 10⁻⁵"]
 
 
 def test_numbers_follow_the_language():

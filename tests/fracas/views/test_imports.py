@@ -9,6 +9,7 @@ from fracas.files import newcomers, runs
 from fracas.kit.links import record_url
 from fracas.models.failures import FailureReport
 from fracas.models.imports import ImportRun
+from fracas.models.usage import Reading
 from tests import factories as make
 from tests.support.pages import href, signed_in, words
 from tests.support.tables import xlsx
@@ -180,3 +181,42 @@ def test_a_suppliers_export_names_no_fleet_of_anothers(db):
     response = signed_in("supplier", organisation=maker).get("/admin/import/records/equipment.csv")
     content = b"".join(response.streaming_content)
     assert (b"Ours" in content, b"Theirs" in content) == (True, False)
+
+
+WORKBOOK = {
+    "Faults": [["Date", "Set", "Fault"], ["2024-01-20", "T7", "Door stuck"]],
+    "Mileage": [
+        ["Set", "Date", "Odometer (km)"],
+        ["T7", "2024-01-01", 1000],
+        ["T7", "2024-02-01", 9000],
+    ],
+    "Trains": [["Set", "Line", "Entered service"], ["T7", "North", "2020-01-01"]],
+}
+
+
+def test_one_workbook_is_sent_for_each_kind_and_its_unit_is_read_from_a_heading(
+    planner, upload, press
+):
+    checked = press(upload(xlsx(WORKBOOK), "equipment"), "check", create_missing="on")
+    assert "Fleets (1) North" in words(planner.get(record_url(checked)))
+    page = planner.get(record_url(press(checked, "import")))
+    assert "Import next: Meter readings" in words(page)
+    page = planner.get(record_url(press(upload(xlsx(WORKBOOK), "readings"), "import")))
+    assert set(Reading.objects.values_list("unit", "value")) == {("km", 1000), ("km", 9000)}
+    assert "Count them in km" in words(page)
+    press(upload(xlsx(WORKBOOK)), "import")
+    assert FailureReport.objects.get().description == "Door stuck"
+
+
+def test_a_unit_that_contradicts_its_heading_is_warned_of(upload, press):
+    run = press(
+        upload("Set\tDate\tOdometer (km)\nT1\t2024-01-01\t5\n", "readings"),
+        "check",
+        set__unit="miles",
+    )
+    assert "is read in miles, though its heading says otherwise" in str(run.outcome["warnings"])
+
+
+def test_equipment_in_no_fleet_is_warned_of(upload):
+    run = upload("tag\tfleet\nA\tLine 1\nB\t\n", "equipment")
+    assert ["in no fleet" in one and "row 3" in one for one in run.outcome["warnings"]] == [True]

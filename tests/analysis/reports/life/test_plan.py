@@ -112,3 +112,17 @@ def test_a_year_with_none_of_the_forecast_failures_is_below_the_range():
     test = plan()["back_test"]
     assert test["months"][-1]["fewest"] > 0
     assert (test["months"][-1]["actual"], test["verdict"]) == (0, "below")
+
+
+def test_an_order_lasts_the_horizon_and_one_more_lead_time():
+    doors = worn_doors(lead_time_days=60)
+    save(LifeBasis(part_type=doors, distribution="exponential", reason="Tried"), user=None)
+    fit(doors, host("T1", 10), 4, 100)
+    order, mean = plan(horizon_days="90")["order"], (sum(WORN) + 4000) / 12
+    assert order["days"] == 150
+    assert order["expected"] == pytest.approx(40 * 150 / mean, rel=2e-3)
+    assert order["stock"] == plan(lead_time_days="150")["spares"]["stock"]
+    assert order["stock"] >= stats.poisson(order["expected"]).ppf(0.95)
+    too_far = plan(horizon_days="1096")["order"]
+    assert too_far["stock"] is None
+    assert "A forecast reaches at most" in too_far["reason"]

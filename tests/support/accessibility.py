@@ -1,0 +1,44 @@
+"""What axe-core, a narrow screen and a keyboard find wrong with a page."""
+
+from axe_playwright_python.base import AXE_SCRIPT
+
+WIDE, NARROW = {"width": 1440, "height": 900}, {"width": 390, "height": 800}
+# Only these depend on the width or the theme.
+LOOK_RULES = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
+AUDIT = """async (rules) => {
+  const only = rules ? {runOnly: rules} : {};
+  const {violations} = await axe.run({...only, resultTypes: ["violations"], preload: false});
+  const found = violations
+    .filter(({impact}) => ["serious", "critical"].includes(impact))
+    .map(({id, nodes}) => `${id}: ${nodes[0].html.slice(0, 200)}`);
+  if (document.documentElement.scrollWidth > innerWidth) found.push("wider than the screen");
+  for (const one of document.querySelectorAll("[x-on\\\\:click], [hx-get]:not(form)")) {
+    const takesKeys = one.matches("a[href], button, input, select, summary, [tabindex]");
+    if (takesKeys || !one.checkVisibility()) continue;
+    found.push(`mouse only: ${one.outerHTML.slice(0, 200)}`);
+  }
+  return found;
+}"""
+IS_DRAWN = """() => !document.documentElement.hasAttribute("x-cloak")
+  && [...document.querySelectorAll(".r-plot")].every((plot) => plot.layout)"""
+# Without the transitions, which axe would catch half way.
+TO_DARK = """() => {
+  document.documentElement.classList.add("dark");
+  getComputedStyle(document.body).color;
+  document.getAnimations().forEach((one) => one.cancel());
+}"""
+
+
+def faults_of(page, address=None):
+    """Wide and light, then narrow and dark."""
+    page.set_viewport_size(WIDE)
+    page.emulate_media(color_scheme="light")
+    if address:
+        page.goto(address)
+    page.wait_for_function(IS_DRAWN)
+    page.evaluate(AXE_SCRIPT)
+    found = page.evaluate(AUDIT, None)
+    page.set_viewport_size(NARROW)
+    page.emulate_media(color_scheme="dark")
+    page.evaluate(TO_DARK)
+    return found + [f"narrow, dark: {one}" for one in page.evaluate(AUDIT, LOOK_RULES)]
