@@ -57,9 +57,12 @@ class DemonstrationAdmin(RecordAdmin):
         (_("What passes"), {"fields": _PASS}),
         (_("What counts"), {"fields": ["counts", "delay_rule", "delay_minutes"]}),
         (_("Who takes part"), {"fields": _WHO}),
-        (_("After a missed check"), {"fields": _AFTER_A_MISS}),
-        (_("For a test that accepts or rejects"), {"fields": _CONVENTIONAL}),
+        (_("The terms of this plan"), {"fields": [*_AFTER_A_MISS, *_CONVENTIONAL]}),
     ]
+    conditional_fields = {
+        **dict.fromkeys(_AFTER_A_MISS, f"plan == '{Plan.EXTENDED}'"),
+        **dict.fromkeys(_CONVENTIONAL, f"plan != '{Plan.EXTENDED}'"),
+    }
     inlines = [ParticipantInline, ExclusionInline, SubsystemInline]
 
     def get_facts(self, request: HttpRequest, record: Demonstration) -> list[tuple[Any, Any]]:

@@ -179,7 +179,9 @@ class Rates:
 
 _GONE = gettext_noop("“%(name)s” is bound to a record that does not exist (%(field)s).")
 _NO_VALUE = gettext_noop(
-    "“%(name)s” has no field data in operating hours, and no design value to stand in for them."
+    "“%(name)s” has no field data in operating hours, and no design value to stand in for them. "
+    "If its records are in km, miles or cycles, give its usage per hour in the editor, or once "
+    "for all in its part type's life basis."
 )
 _NO_PREDICTION = gettext_noop("“%(name)s” takes the prediction of %(type)s, which has none.")
 _NO_DESIGN = gettext_noop(

@@ -76,6 +76,7 @@ class MoveForm(forms.Form):
     fleet = forms.ModelChoiceField(
         Fleet.objects.all(),
         label=_("New fleet"),
+        empty_label=_("Not given"),
         required=False,
         help_text=_("Leave empty to follow the parent."),
     )

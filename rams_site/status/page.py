@@ -19,7 +19,7 @@ from rams_site.status.figures import failed_scopes, read_status
 
 class StatusPage(Page):
     roles = ADMINS
-    title = gettext_lazy("Service status")
+    title = gettext_lazy("Status and backups")
     template_name = "status/page.html"
 
     def get_context_data(self, **kwargs: Any) -> Context:

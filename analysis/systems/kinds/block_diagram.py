@@ -69,6 +69,10 @@ KINDS = [
         editor="rams/systems/diagram.js",
         words={
             "blocks": _("Blocks"),
+            "blocks_hint": _(
+                "Add a block, then more in series (all are needed) or in parallel (one is enough). "
+                "The mission is the time that the system must last."
+            ),
             "add_block": _("Add a block"),
             "add_after": _("Add in series"),
             "add_beside": _("Add in parallel"),

@@ -62,6 +62,10 @@ KINDS = [
         editor="rams/systems/tree.js",
         words={
             "gates": _("Gates"),
+            "gates_hint": _(
+                "Add a gate for the unwanted event, then its causes below it. AND needs all of its "
+                "inputs, and OR any one."
+            ),
             "events": _("Events"),
             "top": _("Top gate"),
             "only_top": _("The one that no other uses"),

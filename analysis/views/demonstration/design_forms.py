@@ -67,7 +67,7 @@ class PerCent(forms.FloatField):
 class FleetForm(forms.Form):
     """Its `fleet` offers those that the user sees."""
 
-    fleet = forms.ModelChoiceField(Fleet.objects.none(), label=_("Fleet"))
+    fleet = forms.ModelChoiceField(Fleet.objects.none(), label=_("Fleet"), empty_label=_("Choose…"))
 
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -76,7 +76,9 @@ class FleetForm(forms.Form):
 
 
 class UseForm(FleetForm):
-    fleet = forms.ModelChoiceField(Fleet.objects.none(), label=_("Fleet"), required=False)
+    fleet = forms.ModelChoiceField(
+        Fleet.objects.none(), label=_("Fleet"), required=False, empty_label=_("Not given")
+    )
     unit = forms.ChoiceField(label=_("Unit"), choices=Unit.choices)
     fleet_size = forms.IntegerField(
         label=_("Trainsets"), required=False, min_value=1, max_value=10**6

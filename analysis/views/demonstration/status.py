@@ -21,6 +21,7 @@ from fracas.kit.numbers import percent
 from fracas.kit.panels import HOME, Context, Panel, Tab
 from fracas.kit.views import paged
 from fracas.models.register import Equipment, Fleet
+from fracas.units import alike
 
 _AT_A_GLANCE = 6
 _CHECKS_DRAWN = 36
@@ -88,6 +89,7 @@ def _status(request: HttpRequest, test: Demonstration) -> Context:
     waiting = [dated(one) for one in answer["waiting_for"]]
     context |= {
         "confidence": DEFAULT_CONFIDENCE,
+        "in_other_unit": not answer["exposure"] and test.unit not in alike(test.fleet.unit),
         "estimate": latest and estimate(latest["exposure"], latest["failures"]),
         "waiting": _with_equipment(request, waiting),
         "cases": [dated(one) | {"title": _CASES[one["case"]]} for one in answer["what_if"]],

@@ -33,7 +33,7 @@ class FleetChoice(forms.Form):
 
 
 class DraftForm(forms.Form):
-    fleet = forms.ModelChoiceField(Fleet.objects.all(), label=_("Fleet"))
+    fleet = forms.ModelChoiceField(Fleet.objects.all(), label=_("Fleet"), empty_label=_("Choose…"))
     month = month_field(_("Month"))
 
 

@@ -113,7 +113,7 @@ class ComparisonPage(Page):
 
 class ServiceForm(forms.Form):
     part_type = forms.ModelChoiceField(
-        PartType.objects.none(), label=_("Part type"), required=False
+        PartType.objects.none(), label=_("Part type"), required=False, empty_label=_("Not given")
     )
     mtbf_operating_hours = forms.FloatField(
         label=_("Or an MTBF (operating hours)"), required=False, min_value=1, max_value=1e12

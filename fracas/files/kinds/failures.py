@@ -17,7 +17,10 @@ from fracas.models.failures import FailureReport
 class Failures(Kind):
     name = "failures"
     label = _("Failure reports")
-    description = _("Failures, delays and work orders, on equipment or on a fleet.")
+    description = _(
+        "Failures, delays and work orders, on equipment or on a fleet. For past ones that need no "
+        "more work, give State the fixed value Closed."
+    )
     order = 60
     model = FailureReport
     key = ["reference"]

@@ -1,5 +1,5 @@
 // The editor of a block diagram.
-import { button, card, changed, checkbox, element, item, number, rateSource, row, select, words } from "./controls.js";
+import { button, card, changed, checkbox, element, hint, item, number, rateSource, row, select, words } from "./controls.js";
 import { chip, forgetPicked, freshName, isPickedWithin, listing, members, mention, nameField, picker, replaceIn, retype, reveal, without } from "./parts.js";
 
 const IN = { name: "in" };
@@ -190,6 +190,7 @@ function editor(network, outer, prefix) {
   return [
     card(
       words.blocks,
+      hint(words.blocks_hint),
       !prefix && row(number(words.mission_hours, network, "mission_hours")),
       listing(network.blocks, (block) => blockItem(network, block, inView, prefix), { prefix }),
       row(button(words.add_block, addBlock)),

@@ -1,5 +1,5 @@
 // The editor of a fault tree.
-import { button, card, changed, checkbox, element, item, number, rateSource, row, select, text, words } from "./controls.js";
+import { button, card, changed, checkbox, element, hint, item, number, rateSource, row, select, text, words } from "./controls.js";
 import { forgetPicked, freshName, listing, members, nameField, picker, replaceIn, retype, reveal, without } from "./parts.js";
 
 const GATES = ["or", "and", "vote", "not", "xor"];
@@ -85,6 +85,7 @@ export function mount(tree) {
   const cards = [
     card(
       words.gates,
+      hint(words.gates_hint),
       row(number(words.mission_hours, tree, "mission_hours"), top(tree)),
       listing(tree.gates, (gate) => gateItem(tree, gate)),
       row(button(words.add_gate, () => add(tree, tree.gates))),

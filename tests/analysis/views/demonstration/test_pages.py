@@ -193,3 +193,12 @@ def test_wherever_a_penalty_is_shown_so_is_the_contracts_cap_on_it(test):
     tested.sign(tested.change(test, contract=tested.contract(test.fleet, penalty_cap=300)), 1)
     for url in (record_url(test), page_of(test, "check", 1), page_of(test, "certificate", 1)):
         assert note in words(client.get(url))
+
+
+def test_a_test_in_a_unit_that_its_fleet_is_not_read_in_says_so(test):
+    fleet, client = make.fleet("Odometers", unit="km"), signed_in("viewer")
+    make.readings(make.equipment("K1", fleet), {"2024-01-01": 0, "2024-02-01": 9000}, "km")
+    wrong = make.demonstration(fleet, "2024-01-01", 1000, 100, name="Wrong")
+    run_until_current()
+    assert "Check the test's unit" in words(client.get(record_url(wrong)))
+    assert "Check the test's unit" not in words(client.get(record_url(test)))
