@@ -60,7 +60,7 @@ def forecast_chart(months: Rows, basis: str = "") -> Chart:
             "bargap": 0.5,
             "hovermode": "x unified",
             "legend": {"traceorder": "normal"},
-            "xaxis": {"type": "category", "nticks": 9, "tickangle": 0},
+            "xaxis": {"type": "category", "nticks": 9},
             "yaxis": {"title": {"text": _("Failures")}, "rangemode": "tozero"},
         },
         headers=[_("Month"), _("Expected"), _("Of replacements"), range_name(basis)],
@@ -92,7 +92,7 @@ def back_test_chart(test: dict[str, Any]) -> Chart:
                 "hovertemplate": "%{y:,.3r}",
             },
             {
-                "name": _("What happened"),
+                "name": _("Actual failures"),
                 "x": days,
                 "y": _column(rows, "actual"),
                 "mode": "lines+markers",
@@ -104,7 +104,7 @@ def back_test_chart(test: dict[str, Any]) -> Chart:
             "xaxis": {"tickformat": "%Y-%m", "hoverformat": "%Y-%m-%d"},
             "yaxis": {"title": {"text": _("Failures so far")}},
         },
-        headers=[_("Until"), _("Forecast"), name, _("What happened")],
+        headers=[_("Until"), _("Forecast"), name, _("Actual failures")],
         rows=[
             [
                 date_format(date.fromisoformat(row["until"])),

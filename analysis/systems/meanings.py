@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
+_CONVENTIONAL = _("The same with every part's rate, independent channels and no repair.")
 MEANINGS = {
     "reliability": _("The chance that it runs the whole mission without failing."),
     "unreliability": _("The chance that it fails during the mission."),
@@ -13,9 +14,9 @@ MEANINGS = {
     "changeover_rate": _("Failures of one channel that hand the work to another."),
     "common_mode_rate": _("Failures that stop every channel at once."),
     "total_rate": _("Every failure of one channel, whatever its effect."),
-    "conventional_reliability": _("The same figure, were the channels to fail independently."),
-    "conventional_mttf_hours": _("The same figure, were the channels to fail independently."),
-    "conventional_equivalent_rate": _("The same figure, were the channels to fail independently."),
+    "conventional_reliability": _CONVENTIONAL,
+    "conventional_mttf_hours": _CONVENTIONAL,
+    "conventional_equivalent_rate": _CONVENTIONAL,
     "dangerous_rate": _("Failures that are not detected in time to stop safely."),
     "sil": _("The safety integrity level whose range holds this rate. 4 is the safest."),
     "normal": _("The chance that nothing has failed."),

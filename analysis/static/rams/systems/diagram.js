@@ -190,7 +190,7 @@ function editor(network, outer, prefix) {
   return [
     card(
       words.blocks,
-      hint(words.blocks_hint),
+      !prefix && hint(words.blocks_hint),
       !prefix && row(number(words.mission_hours, network, "mission_hours")),
       listing(network.blocks, (block) => blockItem(network, block, inView, prefix), { prefix }),
       row(button(words.add_block, addBlock)),
