@@ -119,6 +119,7 @@ def comparison_chart(comparisons: Sequence[Comparison]) -> Chart | None:
                 "title": {"text": _("MTBF (operating hours)")},
                 "tickformat": ",.6~r",
                 "dtick": "D2",
+                "tickangle": 45,
             },
             "yaxis": _named_rows([one.part_type.name for one, _seen in drawn]),
         },

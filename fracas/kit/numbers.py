@@ -48,6 +48,7 @@ def percent(share: float | None) -> str:
     if share is None:
         return NOTHING
     gap = 100 * min(abs(share), abs(1 - share))
-    first_digit = -math.floor(math.log10(gap) + 1e-9) if gap else -1
+    # Shares that add up to 1 miss it by a rounding error.
+    first_digit = -math.floor(math.log10(gap) + 1e-9) if gap and abs(1 - share) > 1e-14 else -1
     decimals = min(max(min(first_digit + 1, 2), first_digit), 6)
     return f"{_fixed(100 * share, decimals)}%"

@@ -49,3 +49,7 @@ def test_a_chart_escapes_text_and_turns_missing_numbers_into_gaps():
     chart = Chart("", [{"name": "<b>A&B</b>", "y": np.array([1, np.nan])}], links={0: ["?a&b"]})
     assert chart.spec["data"] == [{"name": "&lt;b&gt;A&amp;B&lt;/b&gt;", "y": [1, None]}]
     assert chart.spec["links"] == {0: ["?a&b"]}
+
+
+def test_a_whole_with_a_rounding_error_is_a_hundred_per_cent():
+    assert [percent(sum([0.1] * 10)), percent(1 + 2e-16), percent(1)] == ["100%"] * 3
