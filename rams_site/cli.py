@@ -1,6 +1,7 @@
 """The `rams` command: Django's commands, each with the database made ready for it."""
 
 import gc
+import io
 import json
 import os
 import signal
@@ -91,6 +92,9 @@ def main() -> None:
     if sys.argv[1:] in (["--version"], ["version"]):
         print(version("rams"))
         return
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        # Else a quotation mark in a message would end the command, after its work was done.
+        sys.stdout.reconfigure(errors="backslashreplace")
     # What start-up imports lives to the end, so searching it for garbage is time lost.
     gc.disable()
     # At the default, a task that makes many objects sets off search after search of all of them.

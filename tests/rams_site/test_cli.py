@@ -86,3 +86,9 @@ def test_ctrl_c_ends_a_command_quietly_and_stops_its_server(rams):
     assert command.output == "started\n"
     assert processes
     assert living(processes) == []
+
+
+def test_text_that_the_terminal_cannot_show_is_escaped(rams):
+    rams.env |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    (rams.folder / "fleets.csv").write_text("name,unit\nNorth,furlongs\n")
+    assert "\\u201cfurlongs" in rams.run("import_data", "fleets", "fleets.csv", check=False).stdout

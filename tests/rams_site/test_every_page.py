@@ -10,10 +10,12 @@ from itertools import cycle, product
 from pathlib import Path
 
 from django.contrib import admin
+from playwright.sync_api import expect
 
 from analysis.demo.build import build
 from fracas.models.failures import FailureReport
 from fracas.services.users import choose_language
+from tests import factories as make
 from tests.support.accessibility import faults_of
 from tests.support.crawling import covering, crawl
 from tests.support.installation import ROOT
@@ -102,3 +104,30 @@ def test_the_demos_pages_open_read_well_and_are_accessible(page):
     sign_in(page, client.user)
     chosen = visits if os.environ.get("EVERY_PAGE") else covering(visits)
     assert faults(page, client.user, [visit.address for visit in chosen]) == {}
+
+
+def test_the_menu_a_lists_filters_and_a_picker_work_by_keyboard(page):
+    def tab_to(target):
+        for _press in range(60):
+            page.keyboard.press("Tab")
+            if target.evaluate("one => one === document.activeElement"):
+                return page.keyboard.press("Enter")
+        raise AssertionError(f"Tab never reached {target}")
+
+    make.part_type("Doors")
+    sign_in(page, make.user("admin"))
+    tab_to(page.locator(".r-sidebar summary", has_text="Plan replacements"))
+    tab_to(page.get_by_role("link", name="Part types", exact=True))
+    page.wait_for_url("**/parttype/")
+    tab_to(page.get_by_role("link", name="Skip to the content"))
+    tab_to(filters := page.get_by_role("button", name="Filters", exact=True))
+    expect(page.locator("#changelist-filter :focus")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(filters).to_be_focused()
+    page.goto("/admin/fracas/parttype/add/")
+    with page.expect_popup() as opened:
+        tab_to(page.get_by_role("link", name="Add organisation"))
+    opened.value.get_by_label("Name").fill("Door maker")
+    opened.value.get_by_label("Kind").select_option("supplier")
+    opened.value.get_by_label("Name").press("Enter")
+    expect(page.locator("#select2-id_supplier-container")).to_contain_text("Door maker")

@@ -86,6 +86,8 @@ def _find_separator(sample: list[str], known: Set[str]) -> str:
     text = "".join(sample)
     found = [separator for separator in _SEPARATORS if separator in text]
     scores = {separator: score(separator) for separator in found}
+    # Spaces would also part "Date, Odometer reading" into known words, and into more of them.
+    found = [one for one in found if scores[one][0] and one not in _UNLIKELY_SEPARATORS] or found
     best = max(found, key=scores.__getitem__, default=",")
     return best if any(scores.get(best, ())) else ","
 

@@ -341,3 +341,10 @@ def test_one_date_with_a_time_of_its_own_does_not_cost_the_others_theirs(load, c
     rows = "5227,2024-03-15,14:30\n5227,2024-03-16 08:00,\n5227,2024-03-17,09:15\n"
     load("failures", f"Vehicle,Date,Time\n{rows}")
     assert [row[2][-5:] for row in stored()] == ["14:30", "08:00", "09:15"]
+
+
+@pytest.mark.parametrize("gap", [", ", " ,", "; "])
+def test_spaces_beside_a_separator_are_not_taken_for_it(load, gap):
+    lines = [["Set", "Date", "unit", "Odometer reading"], ["Z1", "2024-01-15", "km", "1000.5"]]
+    load("readings", "\n".join(map(gap.join, lines)), create_missing=True)
+    assert list(Reading.objects.values_list("equipment__tag", "value")) == [("Z1", 1000.5)]
