@@ -44,7 +44,8 @@ def _with_unit_in_use(records: QuerySet[Any]) -> QuerySet[Any]:
     ]
     others = [When(_has_usage(model, [unit]), then=Value(unit.value)) for unit in Unit]
     in_use = Case(*right, *others, default=Value(""))
-    return records.annotate(unit_in_use=in_use).exclude(unit_in_use="")
+    found: QuerySet[Any] = records.annotate(unit_in_use=in_use)
+    return found.exclude(unit_in_use="")
 
 
 def _has_usage(model: type[Fleet | PartType], among: list[Unit]) -> Q:

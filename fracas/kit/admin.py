@@ -74,6 +74,13 @@ class Guard(BaseModelAdminMixin):  # type: ignore[misc]
 class RecordInline(Guard, unfold.TabularInline):  # type: ignore[misc]
     extra = 0
 
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        """A cell has no label of its own."""
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field:
+            field.widget.attrs["aria-label"] = field.label
+        return field
+
 
 class RecordAdmin(Guard, unfold.ModelAdmin):  # type: ignore[misc]
     # Its place in the sidebar. With no section it has none.

@@ -21,6 +21,7 @@ from tests.support.crawling import covering, crawl
 from tests.support.installation import ROOT
 from tests.support.pages import sign_in, signed_in
 
+EVERY_PAGE = bool(os.environ.get("EVERY_PAGE"))
 LANGUAGES = ["en", "ko"]
 UNREADABLE = re.compile(
     r"\b(nan|inf|null)\b|\bNone$(?<!^None)|[{%]%|{{"  # a missing value, or a template's own marks
@@ -29,6 +30,12 @@ UNREADABLE = re.compile(
 )
 # They show the codes that a parts list or a matrix is typed in.
 QUOTING = re.compile(r"partslist|lifeextension/\d+/report|from-matrix")
+# No template is theirs alone: filled inlines, an uncounted list, a date filter's scripts.
+UNLIKE_OTHERS = [r"/demonstration/\d+/change/$", r"/reading/$", r"/reading/\d+/delete/$"]
+
+
+def first_like(visits):
+    return lambda pattern: next(one for one in visits if re.search(pattern, one.address))
 
 
 def unreadable(texts):
@@ -36,13 +43,11 @@ def unreadable(texts):
 
 
 def faults(page, user, addresses):
-    every = os.environ.get("EVERY_PAGE")
     found = {}
-    for address, language in (product if every else zip)(
-        addresses, LANGUAGES if every else cycle(LANGUAGES)
-    ):
+    turns = product(addresses, LANGUAGES) if EVERY_PAGE else zip(addresses, cycle(LANGUAGES))
+    for address, language in turns:
         choose_language(user, language)
-        if own := faults_of(page, address):
+        if own := faults_of(page, address, every_row=EVERY_PAGE):
             found[address, language] = own
     return found
 
@@ -102,7 +107,7 @@ def test_the_demos_pages_open_read_well_and_are_accessible(page):
     read = [visit for visit in visits if not QUOTING.search(visit.address)]
     assert {one.address: found for one in read if (found := unreadable(one.texts))} == {}
     sign_in(page, client.user)
-    chosen = visits if os.environ.get("EVERY_PAGE") else covering(visits)
+    chosen = visits if EVERY_PAGE else [*covering(visits), *map(first_like(visits), UNLIKE_OTHERS)]
     assert faults(page, client.user, [visit.address for visit in chosen]) == {}
 
 

@@ -12,13 +12,17 @@ AUDIT = """async (rules) => {
     .filter(({impact}) => ["serious", "critical"].includes(impact))
     .map(({id, nodes}) => `${id}: ${nodes[0].html.slice(0, 200)}`);
   if (document.documentElement.scrollWidth > innerWidth) found.push("wider than the screen");
-  for (const one of document.querySelectorAll("[x-on\\\\:click], [hx-get]:not(form)")) {
+  const clicked = "[x-on\\:click], [hx-get]:not(form, [hx-trigger])";
+  for (const one of document.querySelectorAll(clicked)) {
     const takesKeys = one.matches("a[href], button, input, select, summary, [tabindex]");
     if (takesKeys || !one.checkVisibility()) continue;
     found.push(`mouse only: ${one.outerHTML.slice(0, 200)}`);
   }
   return found;
 }"""
+# A long table's later rows are like its first, and take axe most of its time.
+SHORTEN = """() => document.querySelectorAll("tbody:nth-of-type(n + 5), tbody > :nth-child(n + 7)")
+  .forEach((one) => one.remove())"""
 IS_DRAWN = """() => !document.documentElement.hasAttribute("x-cloak")
   && [...document.querySelectorAll(".r-plot")].every((plot) => plot.layout)"""
 # Without the transitions, which axe would catch half way.
@@ -29,13 +33,15 @@ TO_DARK = """() => {
 }"""
 
 
-def faults_of(page, address=None):
+def faults_of(page, address=None, *, every_row=False):
     """Wide and light, then narrow and dark."""
     page.set_viewport_size(WIDE)
     page.emulate_media(color_scheme="light")
     if address:
         page.goto(address)
     page.wait_for_function(IS_DRAWN)
+    if not every_row:
+        page.evaluate(SHORTEN)
     page.evaluate(AXE_SCRIPT)
     found = page.evaluate(AUDIT, None)
     page.set_viewport_size(NARROW)
