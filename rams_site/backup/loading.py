@@ -5,13 +5,13 @@ from typing import Any
 from django.core.management import call_command
 from django.core.management.commands import migrate
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 from django.utils.translation import gettext as _
 
 from rams_site import database
 from rams_site.backup import archive, catalogue
 from rams_site.backup.archive import Backup
 from rams_site.backup.catalogue import quoted, run
+from rams_site.migration_order import LibrariesFirst
 
 
 def load(backup: Backup) -> list[str]:
@@ -22,7 +22,7 @@ def load(backup: Backup) -> list[str]:
     # A schema that fits is kept, and with it the views and grants that a site has added.
     if database.applied_migrations() != wanted or _misfits(tables, backup):
         _drop_schema(list(tables))
-        executor = MigrationExecutor(connection, _settle)
+        executor = LibrariesFirst(connection, _settle)
         executor.migrate(database.nodes_of(executor.loader, wanted))
         tables = catalogue.tables()
         if misfits := _misfits(tables, backup):

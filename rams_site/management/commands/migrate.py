@@ -9,6 +9,10 @@ from django.utils.translation import gettext as _
 
 from rams_site import database
 from rams_site.errors import SetupError
+from rams_site.migration_order import LibrariesFirst
+
+# Django's command has no hook for another executor.
+vars(migrate)["MigrationExecutor"] = LibrariesFirst
 
 
 class Command(migrate.Command):
