@@ -5,7 +5,7 @@ from axe_playwright_python.base import AXE_SCRIPT
 WIDE, NARROW = {"width": 1440, "height": 900}, {"width": 390, "height": 800}
 # Only these depend on the width or the theme.
 LOOK_RULES = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
-AUDIT = """async (rules) => {
+AUDIT = r"""async (rules) => {
   const only = rules ? {runOnly: rules} : {};
   const {violations} = await axe.run({...only, resultTypes: ["violations"], preload: false});
   const found = violations

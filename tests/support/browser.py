@@ -7,6 +7,8 @@ from tests import factories
 from tests.support.programs import find_program
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# No page needs them, and emulating a GPU takes a third of a test's time.
+NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"]
 WATCH_POLICY = """
 addEventListener("securitypolicyviolation", (event) => noteViolation(
     `${event.effectiveDirective} ${event.blockedURI} at ${event.sourceFile}:${event.lineNumber}`
@@ -42,7 +44,7 @@ def open_context(live_server, transactional_db, console_errors, policy_violation
         return context
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET + NO_GPU)
         yield open_context
         browser.close()
         connections.close_all()  # Under an event loop, Django opens separate ones.

@@ -18,6 +18,7 @@ SOURCES = [
     "*/migrations/*.py",
     "*/default_*.py",
     "fracas/migrating.py",
+    "rams_site/migration_order.py",
     "rams_site/embedded/*.py",
     "tests/support/database.py",
 ]

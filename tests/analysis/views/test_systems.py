@@ -52,7 +52,7 @@ def test_a_models_page_sets_design_against_field_and_opens_to_the_records(client
     assert "Not computed yet" in words(client.get(record_url(stored)))
     result(stored)
     page = client.get(record_url(stored))
-    assert "Reliability 0.99005 0.896 0.8" in words(page)
+    assert "the whole mission without failing. 0.99005 0.896 0.8" in words(page)
     assert "Worse than design" in words(page)
     assert [trace["name"] for trace in charts(page)[0]["data"]][2:] == ["Design", "Field"]
     assert "1,000" in words(client.get(href(page, "10 failures in 10,000 hours")))
