@@ -44,13 +44,16 @@ def install(group: str) -> None:
         return
     print("Installing RAMS into .venv; the first time takes a minute or two…", file=sys.stderr)
     make_environment()
-    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
     try:
         run(*pip, "--requirement", f"requirements/{group}.txt", "--editable", ".")
     except subprocess.CalledProcessError:
         sys.exit("Could not install the requirements; pip's message is above.")
-    # pip compiles all but an editable project, and PYTHONDONTWRITEBYTECODE would leave it so.
-    run(PYTHON, "-m", "compileall", "-q", "rams_site", "fracas", "analysis")
+    # pip would use one core, compile the libraries' tests, and leave out an editable project.
+    # A file that fails here is compiled, or reported, when it is imported.
+    folders = (VENV / "lib", "rams_site", "fracas", "analysis")
+    compiling = (PYTHON, "-m", "compileall", "-qq", "-j0", "-x", "/tests/", *folders)
+    subprocess.run(compiling, cwd=ROOT, stdout=sys.stderr, check=False)
     for satisfied in {"base", group}:
         (VENV / f"installed-{satisfied}").write_text(wanted)
 

@@ -26,6 +26,12 @@ for tag in (f"T{number}" for number in range(20)):
 User.objects.filter(username="T0").update(email="engineer@example.org")
 print(json.dumps(tokens))
 """
+# The worker's commits can wait at the same gate, but it writes no readings or reports here.
+CLIENT_COMMITTING = """
+SELECT 1 FROM pg_stat_activity JOIN pg_locks USING (pid)
+WHERE query = 'COMMIT' AND wait_event_type = 'Lock' AND mode = 'RowExclusiveLock'
+    AND relation IN ('fracas_reading'::regclass, 'fracas_failurereport'::regclass)
+"""
 COMPARE = """
 from tests.support import derived
 kept = derived.stored()
@@ -109,8 +115,8 @@ class Depot:
     @contextmanager
     def committing(self):
         """A write's reference to its user is checked in its COMMIT."""
-        with self.database.gate("SELECT FROM fracas_user FOR UPDATE") as waiting:
-            wait_for(lambda: "COMMIT" in waiting())
+        with self.database.gate("SELECT FROM fracas_user FOR UPDATE"):
+            wait_for(lambda: self.database.run(CLIENT_COMMITTING))
             yield
 
 

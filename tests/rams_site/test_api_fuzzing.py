@@ -127,7 +127,11 @@ def test_no_operation_answers_with_a_server_error(faults, settings, tmp_path):
     statuses, failed, chance = Counter(), {}, Random(SEED)
     for operation in operations:
         senders = list(bearers)
-        for case in [case for mode in GenerationMode for case in cases(operation, mode)]:
+        modes = list(GenerationMode)
+        # Building a strategy takes most of the time, so a narrow search takes one of the two.
+        modes = modes if EXAMPLES > 1 else [chance.choice(modes)]
+        drawn = [case for mode in modes for case in cases(operation, mode)]
+        for case in drawn or cases(operation, GenerationMode.POSITIVE):
             aim(case, rows, chance)
             for bearer in list(senders):
                 with undone():

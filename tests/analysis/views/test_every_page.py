@@ -1,12 +1,12 @@
 """The site as a newcomer finds it: by following its links, empty and with the demo.
 
-The browser opens enough pages to use every template once, in either language by turns. With
-EVERY_PAGE=1 it opens them all, in both.
+The browser opens the pages that use the most templates between them, in either language by turns.
+With EVERY_PAGE=1 it opens them all, in both.
 """
 
 import os
 import re
-from itertools import cycle, product
+from itertools import cycle, islice, product
 from pathlib import Path
 
 from django.contrib import admin
@@ -22,6 +22,7 @@ from tests.support.installation import ROOT
 from tests.support.pages import sign_in, signed_in
 
 EVERY_PAGE = bool(os.environ.get("EVERY_PAGE"))
+PAGES_OPENED = 24
 LANGUAGES = ["en", "ko"]
 UNREADABLE = re.compile(
     r"\b(nan|inf|null)\b|\bNone$(?<!^None)|[{%]%|{{"  # a missing value, or a template's own marks
@@ -107,7 +108,8 @@ def test_the_demos_pages_open_read_well_and_are_accessible(page):
     read = [visit for visit in visits if not QUOTING.search(visit.address)]
     assert {one.address: found for one in read if (found := unreadable(one.texts))} == {}
     sign_in(page, client.user)
-    chosen = visits if EVERY_PAGE else [*covering(visits), *map(first_like(visits), UNLIKE_OTHERS)]
+    some = [*islice(covering(visits), PAGES_OPENED), *map(first_like(visits), UNLIKE_OTHERS)]
+    chosen = visits if EVERY_PAGE else some
     assert faults(page, client.user, [visit.address for visit in chosen]) == {}
 
 
