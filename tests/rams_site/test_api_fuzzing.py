@@ -127,11 +127,10 @@ def test_no_operation_answers_with_a_server_error(faults, settings, tmp_path):
     statuses, failed, chance = Counter(), {}, Random(SEED)
     for operation in operations:
         senders = list(bearers)
-        modes = list(GenerationMode)
-        # Building a strategy takes most of the time, so a narrow search takes one of the two.
-        modes = modes if EXAMPLES > 1 else [chance.choice(modes)]
-        drawn = [case for mode in modes for case in cases(operation, mode)]
-        for case in drawn or cases(operation, GenerationMode.POSITIVE):
+        # Building a strategy takes most of the time, so a narrow search spares half the invalid.
+        in_both = EXAMPLES > 1 or chance.random() < 0.5
+        modes = list(GenerationMode) if in_both else [GenerationMode.POSITIVE]
+        for case in [case for mode in modes for case in cases(operation, mode)]:
             aim(case, rows, chance)
             for bearer in list(senders):
                 with undone():

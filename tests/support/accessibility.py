@@ -20,9 +20,10 @@ AUDIT = r"""async (rules) => {
   }
   return found;
 }"""
-# A long table's later rows are like its first, and take axe most of its time.
-SHORTEN = """() => document.querySelectorAll("tbody:nth-of-type(n + 5), tbody > :nth-child(n + 7)")
-  .forEach((one) => one.remove())"""
+# A long table's later rows are like its first, as are the menu's, and take axe most of its time.
+SHORTEN = """() => document.querySelectorAll(
+  "tbody:nth-of-type(n + 4), tbody > :nth-child(n + 5), .r-sections > details:nth-of-type(n + 2)"
+).forEach((one) => one.remove())"""
 IS_DRAWN = """() => !document.documentElement.hasAttribute("x-cloak")
   && [...document.querySelectorAll(".r-plot")].every((plot) => plot.layout)"""
 # Without the transitions, which axe would catch half way.

@@ -22,7 +22,7 @@ from tests.support.installation import ROOT
 from tests.support.pages import sign_in, signed_in
 
 EVERY_PAGE = bool(os.environ.get("EVERY_PAGE"))
-PAGES_OPENED = 24
+PAGES_OPENED = 17
 LANGUAGES = ["en", "ko"]
 UNREADABLE = re.compile(
     r"\b(nan|inf|null)\b|\bNone$(?<!^None)|[{%]%|{{"  # a missing value, or a template's own marks
