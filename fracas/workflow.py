@@ -60,6 +60,11 @@ class Move:
         return _SHORT_PURPOSE if self.is_short else _PURPOSES[self.to]
 
 
+# An analysis asks for all of the classification, and first for what most reports need.
+_ASKED_FIRST = [
+    *("relevant", "non_relevant_reason", "chargeable", "non_chargeable_reason", "severity"),
+    *("safety", "mode", "cause", "no_fault_found", "part_type", "problem"),
+]
 _UNJUDGED = (State.REPORTED, State.VERIFIED, State.REOPENED)
 _JUDGED = (State.ANALYSED, State.CORRECTED)
 _CANCEL, _DUPLICATE, _REOPEN = _("Cancel report"), _("Mark as duplicate"), _("Reopen")
@@ -77,19 +82,7 @@ MOVES = [
         State.ANALYSED,
         ENGINEERS,
         _("Analyse"),
-        (
-            *CLASSIFICATION[:5],
-            "safety",
-            "mode",
-            "cause",
-            "no_fault_found",
-            "part_type",
-            "problem",
-            "mechanism",
-            "detection",
-            "origin",
-            "detected",
-        ),
+        tuple(dict.fromkeys([*_ASKED_FIRST, *ANALYSIS, "detection", *CLASSIFICATION])),
     ),
     Move((State.ANALYSED,), State.CORRECTED, PLANNERS, _("Record the repair"), tuple(REPAIR)),
     Move((State.CORRECTED,), State.CLOSED, ENGINEERS, pgettext_lazy("workflow step", "Close")),

@@ -14,7 +14,13 @@ from analysis.evidence.exposure import members
 from analysis.evidence.usage import Usage
 from analysis.methods.demonstration.extensions import MOST_EXTENSIONS
 from analysis.methods.spans import Spans
-from analysis.models.demonstrations import Counts, Plan, extension_text, tidy_extension
+from analysis.models.demonstrations import (
+    Counts,
+    Demonstration,
+    Plan,
+    extension_text,
+    tidy_extension,
+)
 from analysis.reports.demonstration.outlook import pace
 from fracas import units
 from fracas.models.base import LARGEST
@@ -30,13 +36,14 @@ _USE = (
     "fleet unit fleet_size daily_use",
 )
 _MEANINGS = {
-    "target_mtbf": _("What the operator needs the fleet to be better than."),
-    "acceptance_mtbf": _("What the total exposure must show for a pass."),
+    **{
+        field.name: field.help_text
+        for field in Demonstration._meta.fields
+        if field.name in ("target_mtbf", "acceptance_mtbf", "discrimination_ratio", "extension")
+    },
     "duration": _("The usage that the whole fleet runs in the test."),
     "consumer_risk": _("The chance that a fleet no better than the target passes."),
     "producer_risk": _("The chance that a good fleet fails the test."),
-    "discrimination_ratio": _("A fleet this many times better than the target should pass."),
-    "extension": _("The time from a missed check to the next: “30 days”, “1 month”."),
     "true_mtbf": _("To see what a fleet this good could expect."),
 }
 
